@@ -1,0 +1,39 @@
+# What code inside the project needs to use the engine's own headers.
+add_library(ylem_internals INTERFACE)
+target_include_directories(ylem_internals INTERFACE . include)
+target_link_libraries(ylem_internals INTERFACE OpenMP::OpenMP_C ${YLEM_HDF5} m)
+
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
+if(YLEM_MPI)
+  target_compile_definitions(ylem_internals INTERFACE YLEM_MPI)
+  target_link_libraries(ylem_internals INTERFACE MPI::MPI_C)
+  list(FILTER sources EXCLUDE REGEX "/ranks_serial.c$")
+else()
+  list(FILTER sources EXCLUDE REGEX "/ranks_mpi.c$")
+endif()
+
+add_library(ylem_objects OBJECT ${sources})
+target_link_libraries(ylem_objects PRIVATE ylem_internals)
+set(objects $<TARGET_OBJECTS:ylem_objects>)
+
+# The kernel again, for each wider instruction set. evolve/dispatch.c chooses at run time.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(avx2_flags -mavx2 -mfma)
+  set(avx512_flags -mavx512f -mavx512dq -mavx512vl -mfma)
+  foreach(variant avx2 avx512)
+    add_library(ylem_${variant} OBJECT evolve/kernel.c)
+    target_compile_options(ylem_${variant} PRIVATE ${${variant}_flags})
+    target_link_libraries(ylem_${variant} PRIVATE ylem_internals)
+    list(APPEND objects $<TARGET_OBJECTS:ylem_${variant}>)
+  endforeach()
+endif()
+
+# The program, the Lua module and the tests each carry the engine inside them.
+add_library(ylem_engine STATIC ${objects})
+target_link_libraries(ylem_engine PUBLIC ylem_internals)
+
+add_library(ylem_library SHARED ${objects})
+target_link_libraries(ylem_library PRIVATE ylem_internals)
+target_include_directories(ylem_library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(ylem_library PROPERTIES OUTPUT_NAME ylem EXPORT_NAME ylem
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

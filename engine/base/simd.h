@@ -1,0 +1,111 @@
+/* `vec` is one number for each of LANES neighbouring cells, and reads like a double.
+ * The kernel defines YLEM_VECTORISED and gets the widest vectors that its compiler flags allow.
+ * Everywhere else `vec` is a double, so the same equations also serve single points. */
+#ifndef YLEM_BASE_SIMD_H
+#define YLEM_BASE_SIMD_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+#define INLINE static inline __attribute__((always_inline))
+#define OUTLINE static __attribute__((noinline, unused))
+#define UNROLL _Pragma("GCC unroll 8")
+
+#if !defined(YLEM_VECTORISED)
+#define LANES 1
+#elif defined(__AVX512F__)
+#define LANES 8
+#define X86(name) _mm512_##name
+#elif defined(__AVX2__)
+#define LANES 4
+#define X86(name) _mm256_##name
+#else
+#define LANES 2
+#endif
+
+#ifdef X86
+#include <immintrin.h>
+#endif
+
+#if LANES == 1
+typedef double vec;
+typedef int mask;
+#define LANE(v, lane) (v)
+INLINE vec choose(mask condition, vec yes, vec no) { return condition ? yes : no; }
+INLINE vec vabs(vec a) { return fabs(a); }
+#else
+typedef double vec __attribute__((vector_size(8 * LANES)));
+typedef __typeof__((vec){0} < (vec){0}) mask;
+#define LANE(v, lane) ((v)[lane])
+INLINE vec choose(mask condition, vec yes, vec no) {
+  return (vec)((condition & (mask)yes) | (~condition & (mask)no));
+}
+INLINE vec vabs(vec a) { return (vec)((mask)a & INT64_MAX); }
+#endif
+
+#define FOR_LANES(lane) for (int lane = 0; lane < LANES; lane++)
+
+INLINE vec splat(double value) { return value - (vec){0}; }
+
+INLINE vec load(const double *from) {
+  vec value;
+  memcpy(&value, from, sizeof value);
+  return value;
+}
+
+/* `to` must be aligned. */
+INLINE void store(double *to, vec value) { *(vec *)(void *)to = value; }
+
+#ifdef X86
+INLINE vec vmin(vec a, vec b) { return X86(min_pd)(a, b); }
+INLINE vec vmax(vec a, vec b) { return X86(max_pd)(a, b); }
+INLINE vec vsqrt(vec a) { return X86(sqrt_pd)(a); }
+#else
+INLINE vec vmin(vec a, vec b) { return choose(a < b, a, b); }
+INLINE vec vmax(vec a, vec b) { return choose(a > b, a, b); }
+INLINE vec vsqrt(vec a) {
+  FOR_LANES(lane) LANE(a, lane) = sqrt(LANE(a, lane));
+  return a;
+}
+#endif
+
+/* Whether a > b in any lane. */
+INLINE bool any_greater(vec a, vec b) {
+#if LANES == 8
+  return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ);
+#elif LANES == 4
+  return _mm256_movemask_pd((vec)(a > b));
+#else
+  bool found = false;
+  FOR_LANES(lane) found |= LANE(a, lane) > LANE(b, lane);
+  return found;
+#endif
+}
+
+#if LANES == 8
+#define WINDOW(a, b, s) \
+  __builtin_shufflevector(a, b, s, (s) + 1, (s) + 2, (s) + 3, (s) + 4, (s) + 5, (s) + 6, (s) + 7)
+#elif LANES == 4
+#define WINDOW(a, b, s) __builtin_shufflevector(a, b, s, (s) + 1, (s) + 2, (s) + 3)
+#elif LANES == 2
+#define WINDOW(a, b, s) __builtin_shufflevector(a, b, s, (s) + 1)
+#endif
+
+#if LANES > 1
+/* The LANES values that begin `start` lanes into `low` and run on into `high`. */
+INLINE vec window(vec low, vec high, int start) {
+  switch (start) {
+  case 1: return WINDOW(low, high, 1);
+  case 2: return WINDOW(low, high, 2 % LANES);
+  case 3: return WINDOW(low, high, 3 % LANES);
+  case 5: return WINDOW(low, high, 5 % LANES);
+  case 6: return WINDOW(low, high, 6 % LANES);
+  case 7: return WINDOW(low, high, 7 % LANES);
+  default: return low;
+  }
+}
+#endif
+
+#endif

@@ -1,0 +1,82 @@
+#include "evolve/evaluate.h"
+
+#include "evolve/equations.h"
+#include "grid/probe.h"
+
+enum { POINTS_WORTH_THREADS = 256 };
+
+void ylem_prepare(const ylem_sim *sim, const double *state, double t, const ylem_program *program) {
+  const ylem_axis *axis = sim->grid.axis;
+  const double corner[3] = {axis[0].length / 2, axis[1].length / 2, axis[2].length / 2};
+  program->uniform[0] = t;
+  for (int n = 0; n < program->average_count; n++) {
+    const ylem_average *average = &program->averages[n];
+    double *value = &program->uniform[average->node];
+    if (average->op == YLEM_OP_FAR)
+      ylem_evaluate_points(sim, state, &average->routine, program->uniform, corner, 1, value);
+    else
+      *value = ylem_reduce(sim, state, &average->routine, program->uniform).mean;
+  }
+}
+
+void ylem_evaluate_cells(const ylem_sim *sim, const double *state, const ylem_program *program,
+                         ylem_sink sink, void *context) {
+  const ylem_domain domain = ylem_domain_of(sim);
+#pragma omp parallel if (ylem_grid_wants_threads(&sim->grid))
+  sim->kernel->evaluate(&domain, state, &program->main, program->uniform, sink, context);
+}
+
+typedef struct {
+  const ylem_layout *layout;
+  const int *slots;
+  int slot_count;
+  double *state;
+} Target;
+
+static void write_slots(void *context, int i, int j, int k, int count,
+                        const double *const *outputs) {
+  const Target *target = context;
+  double *block = target->state + ylem_offset(target->layout, i, j, k);
+  for (int o = 0; o < target->slot_count; o++)
+    memcpy(block + (ptrdiff_t)target->slots[o] * target->layout->lanes, outputs[o],
+           (size_t)count * sizeof(double));
+}
+
+void ylem_evaluate_into(const ylem_sim *sim, const double *state, const ylem_program *program,
+                        const int *slots, double *target) {
+  Target context = {&sim->storage.layout, slots, program->main.output_count, NULL};
+  context.state = target;
+  ylem_evaluate_cells(sim, state, program, write_slots, &context);
+}
+
+void ylem_evaluate_points(const ylem_sim *sim, const double *state, const ylem_routine *routine,
+                          const double *uniform, const double *points, size_t count,
+                          double *values) {
+  const ylem_needs needs = needs_of(routine);
+  const ylem_probe probe = ylem_probe_for(&sim->grid, &sim->storage.layout, state, &needs);
+  const size_t outputs = (size_t)routine->output_count;
+#pragma omp parallel if (count >= POINTS_WORTH_THREADS)
+  {
+    Cell cell;
+    start_routine(routine, uniform, &cell);
+#pragma omp for
+    for (size_t p = 0; p < count; p++) {
+      const bool is_mine = ylem_probe_at(&probe, points + 3 * p, &cell);
+      if (is_mine && reads_derived(routine)) find_derived(&cell, &sim->config);
+      if (is_mine) run_routine(routine, &cell);
+      for (size_t o = 0; o < outputs; o++)
+        values[p * outputs + o] = is_mine ? routine_output(routine, &cell, (int)o) : 0;
+    }
+  }
+  if (sim->grid.is_split) ylem_ranks_merge(values, count * outputs);
+}
+
+ylem_status ylem_compile_for(const ylem_sim *sim, const ylem_formula *formula,
+                             ylem_program *program, ylem_error *error) {
+  const ylem_status status = ylem_ranks_agree(ylem_program_compile(program, formula, error), error);
+  if (status == YLEM_OK)
+    ylem_prepare(sim, sim->storage.now, sim->clock.progress.t, program);
+  else
+    ylem_program_release(program);
+  return status;
+}

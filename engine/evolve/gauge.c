@@ -1,0 +1,72 @@
+#include "evolve/gauge.h"
+
+#include "base/error.h"
+#include "base/hash.h"
+#include "evolve/kernel.h"
+
+static uint64_t fingerprint_of(const ylem_formula *formula, int lapse) {
+  uint64_t hash = ylem_hash(0, (uint64_t)lapse);
+  for (int n = 0; n < formula->node_count; n++) {
+    const ylem_node *node = &formula->nodes[n];
+    const int parts[] = {(int)node->op, node->a, node->b, node->c};
+    for (int p = 0; p < 4; p++) hash = ylem_hash(hash, (uint64_t)parts[p]);
+    hash = ylem_hash_double(hash, node->value);
+  }
+  for (int o = 0; o < formula->output_count; o++)
+    hash = ylem_hash(hash, (uint64_t)formula->outputs[o]);
+  return hash | 1; /* 0 stands for no gauge */
+}
+
+static int rate_of(const ylem_gauge *gauge, int field) {
+  if (field == YLEM_ALPHA) return gauge->lapse_rate;
+  return field < YLEM_OWN ? gauge->shift_rate[field - YLEM_BETA]
+                          : gauge->own_rate[field - YLEM_OWN];
+}
+
+static bool reads_lapse(const ylem_routine *routine) {
+  return routine->needs.of[YLEM_ALPHA] != NEED_NOTHING || routine->reads_connection_rate;
+}
+
+static ylem_status compile_lapse(ylem_compiled_gauge *compiled, const ylem_gauge *gauge,
+                                 ylem_error *error) {
+  if (gauge->lapse_rate)
+    return YLEM_FAIL(error, YLEM_INVALID, "give either the lapse or its rate, not both");
+  const ylem_formula formula = {gauge->nodes, gauge->node_count, &gauge->lapse, 1};
+  YLEM_TRY(ylem_program_compile(&compiled->lapse, &formula, error));
+  bool is_circular = reads_lapse(&compiled->lapse.main);
+  for (int n = 0; n < compiled->lapse.average_count; n++)
+    is_circular |= reads_lapse(&compiled->lapse.averages[n].routine);
+  if (is_circular)
+    return YLEM_FAIL(error, YLEM_INVALID, "a lapse that is given directly cannot depend on itself");
+  compiled->sets_lapse = true;
+  return YLEM_OK;
+}
+
+ylem_status ylem_gauge_compile(ylem_compiled_gauge *compiled, const ylem_gauge *gauge,
+                               const ylem_field_set *fields, ylem_error *error) {
+  memset(compiled, 0, sizeof *compiled);
+  int outputs[YLEM_MAX_OUTPUTS], count = 0;
+  for (int slot = YLEM_ALPHA; slot < fields->evolved; slot++) {
+    const int field = fields->field[slot];
+    if (field >= YLEM_E && field < YLEM_BETA) continue;
+    compiled->fields[count] = field;
+    outputs[count++] = rate_of(gauge, field);
+  }
+  compiled->field_count = count;
+  outputs[count + LAPSE_STIFFNESS] = gauge->lapse_stiffness;
+  outputs[count + SHIFT_STIFFNESS] = gauge->shift_stiffness;
+  outputs[count + RELAXATION] = gauge->relaxation;
+
+  ylem_formula formula = {gauge->nodes, gauge->node_count, outputs, count};
+  YLEM_TRY(ylem_program_compile(&compiled->rates, &formula, error));
+  formula.output_count += YLEM_GAUGE_LIMITS;
+  YLEM_TRY(ylem_program_compile(&compiled->rates_and_limits, &formula, error));
+  compiled->fingerprint = fingerprint_of(&formula, gauge->lapse);
+  return gauge->lapse ? compile_lapse(compiled, gauge, error) : YLEM_OK;
+}
+
+void ylem_gauge_release(ylem_compiled_gauge *compiled) {
+  ylem_program_release(&compiled->rates);
+  ylem_program_release(&compiled->rates_and_limits);
+  ylem_program_release(&compiled->lapse);
+}

@@ -1,0 +1,22 @@
+/* A gauge, compiled. */
+#ifndef YLEM_EVOLVE_GAUGE_H
+#define YLEM_EVOLVE_GAUGE_H
+
+#include "formula/program.h"
+
+typedef struct {
+  int fields[4 + YLEM_MAX_OWN]; /* whose rates the programs give */
+  int field_count;
+  ylem_program rates;
+  ylem_program rates_and_limits; /* for the last stage, which also sizes the next step */
+  bool sets_lapse;
+  ylem_program lapse;
+  uint64_t fingerprint; /* the same for equal gauges */
+} ylem_compiled_gauge;
+
+/* Release the result even after a failure. */
+ylem_status ylem_gauge_compile(ylem_compiled_gauge *compiled, const ylem_gauge *gauge,
+                               const ylem_field_set *fields, ylem_error *error);
+void ylem_gauge_release(ylem_compiled_gauge *compiled);
+
+#endif

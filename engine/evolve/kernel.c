@@ -1,0 +1,194 @@
+/* The sweeps: gather, algebra and update for one vector of cells after another. */
+#define YLEM_VECTORISED
+
+#include "evolve/kernel.h"
+
+#include "evolve/equations.h"
+#include "evolve/pace.h"
+#include "evolve/settle.h"
+#include "fluid/divergence.h"
+
+/* A tile marches along z, with the seven planes that its stencils read held in the L2 cache. */
+#ifndef TX
+#define TX 32
+#define TY 8
+#define TZ 64
+#endif
+enum { TILE_X = TX, TILE_Y = TY, TILE_Z = TZ };
+
+static int lesser(int a, int b) { return a < b ? a : b; }
+static int tiles_in(int cells, int tile) { return (cells + tile - 1) / tile; }
+static vec *block_in(double *state, ptrdiff_t offset) { return (vec *)(void *)(state + offset); }
+
+INLINE void run_formula(const ylem_domain *domain, const ylem_routine *routine, const Site *site,
+                        bool needs_derived, Cell *cell) {
+  if (routine->reads_spacing)
+    FOR(i) cell->spacing[i] = 1 / site->density[i];
+  if (needs_derived) find_derived(cell, domain->config);
+  run_routine(routine, cell);
+}
+
+/* ---- Runge-Kutta stages ---- */
+
+/* One thread's share of a stage. */
+typedef struct {
+  const ylem_stage *stage;
+  Gather gather;
+  Terms terms;
+  Place place;
+  vec pace;
+  Cell cell;
+} Worker;
+
+INLINE void find_rates(Worker *worker, const Site *site) {
+  const ylem_domain *domain = worker->place.domain;
+  const ylem_stage *stage = worker->stage;
+  const ylem_routine *gauge = &stage->gauge->main;
+  Cell *cell = &worker->cell;
+  gather_cell(&worker->gather, site, cell);
+  if (worker->terms.matter) gather_fluid(&worker->gather, site, domain->config, cell);
+  add_rates(cell, domain->config->w, worker->terms);
+  run_formula(domain, gauge, site, gauge->reads_constraints, cell);
+  for (int n = 0; n < stage->gauge_field_count; n++)
+    cell->rate[stage->gauge_fields[n]] += routine_output(gauge, cell, n);
+}
+
+INLINE void measure_pace(Worker *worker, const Site *site) {
+  const ylem_stage *stage = worker->stage;
+  vec limits[YLEM_GAUGE_LIMITS];
+  FOR(n)
+    limits[n] = routine_output(&stage->gauge->main, &worker->cell, stage->gauge_field_count + n);
+  const vec pace = pace_of(&worker->cell, site, limits, worker->gather.dissipation);
+  worker->pace = vmax(without_spare_lanes(&worker->place, pace), worker->pace);
+}
+
+/* Classical RK4 needs no register for the sum of its slopes, since they show in the stages:
+ *   y₄ = y₀ + ((y₁ − y₀) + 2 (y₂ − y₀) + h k₃) / 3 + h k₄ / 6 */
+INLINE void accumulate(const Worker *worker, const vec *restrict y0, vec *restrict sum) {
+  const ylem_field_set *fields = &worker->gather.layout->fields;
+  const double h = worker->stage->h;
+  for (int slot = 0, end = fields->evolved; slot < end; slot++) {
+    const vec y1 = sum[slot], y2 = worker->cell.value[fields->field[slot]];
+    const vec k3 = worker->cell.rate[fields->field[slot]];
+    sum[slot] = y0[slot] + 1.0 / 3 * ((y1 - y0[slot]) + 2 * (y2 - y0[slot]) + h * k3);
+  }
+}
+
+INLINE void update(const Worker *worker, ptrdiff_t offset) {
+  const ylem_stage *stage = worker->stage;
+  const ylem_field_set *fields = &worker->gather.layout->fields;
+  const vec *base = (const vec *)(const void *)(stage->base + offset);
+  const double h = stage->h;
+  vec *next = block_in(stage->to, offset), total = splat(0);
+  if (stage->sum) accumulate(worker, base, block_in(stage->sum, offset));
+  for (int slot = 0, end = fields->evolved; slot < end; slot++) {
+    next[slot] = base[slot] + h * worker->cell.rate[fields->field[slot]];
+    total += next[slot];
+  }
+  if (stage->is_last) total += enforce_algebraic_constraints(next + YLEM_GAMMA, next + YLEM_A);
+  check_block(&worker->place, next, total);
+  if (worker->terms.matter) settle_fluid(&worker->place, next, worker->cell.value[YLEM_E]);
+}
+
+static void advance_row(Worker *worker, int first, int end) {
+  const ylem_stage *stage = worker->stage;
+  Place *place = &worker->place;
+  const ylem_layout *layout = place->domain->layout;
+  for (place->i = first; place->i < end; place->i += LANES) {
+    Site site;
+    visit(&worker->gather, stage->from, place->i, place->j, place->k, &site, &worker->cell);
+    find_rates(worker, &site);
+    if (stage->is_last) measure_pace(worker, &site);
+    if (stage->to) update(worker, site.block - stage->from);
+  }
+  if (!stage->to) return;
+  double *row = stage->to + ylem_offset(layout, 0, place->j, place->k);
+  ylem_ghosts_fill_row_ends(place->domain->ghosts, layout, row, first, end);
+}
+
+static void start_worker(Worker *worker, const ylem_domain *domain, const ylem_stage *stage,
+                         ylem_report *report) {
+  ylem_needs needs = needs_of(&stage->gauge->main);
+  require_bssn(&needs);
+  ylem_require(&needs, YLEM_OWN, YLEM_MAX_OWN, NEED_VALUE);
+  worker->stage = stage;
+  worker->gather = plan_gather(domain->grid, domain->layout, domain->config, &needs, true);
+  worker->terms = (Terms){worker->gather.style.advects, domain->config->scheme != YLEM_VACUUM};
+  worker->place = (Place){.domain = domain, .report = report};
+  worker->pace = splat(report->pace);
+  start_routine(&stage->gauge->main, stage->gauge->uniform, &worker->cell);
+}
+
+static void advance(const ylem_domain *domain, const ylem_stage *stage, const ylem_box *box,
+                    ylem_report *report) {
+  Worker worker;
+  start_worker(&worker, domain, stage, report);
+  const bool is_3d = domain->grid->axis[1].ghosts > 0;
+  const int size[3] = {is_3d ? TILE_X : 16 * TILE_X, TILE_Y, is_3d ? TILE_Z : 4};
+  int tiles[3];
+  FOR(a) tiles[a] = tiles_in(box->end[a] - box->first[a], size[a]);
+#pragma omp for schedule(dynamic) nowait
+  for (int64_t tile = 0; tile < (int64_t)tiles[0] * tiles[1] * tiles[2]; tile++) {
+    const int index[3] = {(int)(tile / tiles[1] % tiles[0]), (int)(tile % tiles[1]),
+                          (int)(tile / tiles[1] / tiles[0])};
+    ylem_box part;
+    FOR(a) {
+      part.first[a] = box->first[a] + index[a] * size[a];
+      part.end[a] = lesser(part.first[a] + size[a], box->end[a]);
+    }
+    for (worker.place.k = part.first[2]; worker.place.k < part.end[2]; worker.place.k++)
+      for (worker.place.j = part.first[1]; worker.place.j < part.end[1]; worker.place.j++)
+        advance_row(&worker, part.first[0], part.end[0]);
+  }
+  FOR_LANES(lane) report->pace = fmax(report->pace, LANE(worker.pace, lane));
+}
+
+/* ---- Sweeps outside a step ---- */
+
+static void settle(const ylem_domain *domain, double *state, ylem_report *report) {
+  const ylem_layout *layout = domain->layout;
+  const ylem_box box = ylem_grid_box(domain->grid);
+#pragma omp for collapse(2) nowait
+  for (int k = 0; k < box.end[2]; k++)
+    for (int j = 0; j < box.end[1]; j++) {
+      for (int i = 0; i < box.end[0]; i += LANES) {
+        const Place place = {domain, i, j, k, report};
+        vec *block = block_in(state, ylem_offset(layout, i, j, k)), total = splat(0);
+        for (int slot = 0; slot < layout->fields.evolved; slot++) total += block[slot];
+        check_block(&place, block, total);
+        if (domain->config->scheme != YLEM_VACUUM) settle_fluid(&place, block, block[YLEM_E]);
+      }
+      ylem_ghosts_fill_row_ends(domain->ghosts, layout, state + ylem_offset(layout, 0, j, k), 0,
+                                box.end[0]);
+    }
+}
+
+static void evaluate(const ylem_domain *domain, const double *state, const ylem_routine *routine,
+                     const double *uniform, ylem_sink sink, void *context) {
+  const ylem_needs needs = needs_of(routine);
+  const Gather gather = plan_gather(domain->grid, domain->layout, domain->config, &needs, false);
+  const ylem_box box = ylem_grid_box(domain->grid);
+  Cell cell;
+  start_routine(routine, uniform, &cell);
+  const double *outputs[YLEM_MAX_OUTPUTS];
+  for (int o = 0; o < routine->output_count; o++)
+    outputs[o] = (const double *)cell_member(&cell, routine->outputs[o]);
+#pragma omp for collapse(2) nowait
+  for (int k = 0; k < box.end[2]; k++)
+    for (int j = 0; j < box.end[1]; j++)
+      for (int i = 0; i < box.end[0]; i += LANES) {
+        Site site;
+        visit(&gather, state, i, j, k, &site, &cell);
+        gather_cell(&gather, &site, &cell);
+        run_formula(domain, routine, &site, reads_derived(routine), &cell);
+        sink(context, i, j, k, lesser(LANES, box.end[0] - i), outputs);
+      }
+}
+
+#if LANES == 8
+const ylem_kernel ylem_kernel_avx512 = {"avx512", LANES, advance, settle, evaluate};
+#elif LANES == 4
+const ylem_kernel ylem_kernel_avx2 = {"avx2", LANES, advance, settle, evaluate};
+#else
+const ylem_kernel ylem_kernel_baseline = {"baseline", LANES, advance, settle, evaluate};
+#endif

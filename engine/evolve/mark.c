@@ -1,0 +1,42 @@
+/* Copies of a state in memory, to go back to. */
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "evolve/simulation.h"
+
+struct ylem_mark {
+  ylem_layout layout;
+  ylem_clock clock;
+  double values[];
+};
+
+ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *error) {
+  const ylem_layout *layout = &sim->storage.layout;
+  const size_t bytes = sizeof(ylem_mark) + (size_t)layout->size * sizeof(double);
+  *mark = NULL;
+  YLEM_TRY(ylem_ranks_agree(ylem_check_memory((double)bytes, error), error));
+  ylem_mark *copy = ylem_allocate(1, bytes, error);
+  const ylem_status status = ylem_ranks_agree(copy ? YLEM_OK : YLEM_NO_MEMORY, error);
+  if (!copy || status != YLEM_OK) {
+    free(copy);
+    return status;
+  }
+  copy->layout = *layout;
+  copy->clock = sim->clock;
+  ylem_storage_copy(layout, sim->storage.now, copy->values + layout->origin);
+  *mark = copy;
+  return YLEM_OK;
+}
+
+ylem_status ylem_sim_rewind(ylem_sim *sim, const ylem_mark *mark, ylem_error *error) {
+  const ylem_layout *layout = &sim->storage.layout;
+  if (!ylem_field_set_equal(&layout->fields, &mark->layout.fields) ||
+      layout->size != mark->layout.size || layout->row != mark->layout.row)
+    return YLEM_FAIL(error, YLEM_INVALID, "the mark holds other fields, or another grid");
+  ylem_storage_copy(layout, mark->values + layout->origin, sim->storage.now);
+  sim->clock = mark->clock;
+  return YLEM_OK;
+}
+
+void ylem_mark_destroy(ylem_mark *mark) { free(mark); }

@@ -1,0 +1,38 @@
+/* How fast things happen in a cell. The time step is cfl over the largest pace. Part of the kernel.
+ */
+#ifndef YLEM_EVOLVE_PACE_H
+#define YLEM_EVOLVE_PACE_H
+
+#include "evolve/kernel.h"
+#include "grid/stencil.h"
+#include "spacetime/geometry.h"
+
+/* The fastest of light (and so of sound), lapse and shift, carried along by the shift. */
+INLINE vec signal_pace(const Cell *cell, const Site *site, const vec limits[], double dissipation) {
+  const vec W = cell->value[YLEM_W], alpha = cell->value[YLEM_ALPHA];
+  const Tensor g_uu = inverse_metric(cell->value + YLEM_GAMMA);
+  const vec physical = W * W * vmax(alpha * alpha, limits[LAPSE_STIFFNESS]);
+  const vec stiffness = vmax(physical, limits[SHIFT_STIFFNESS]);
+  vec pace = splat(0);
+  FOR(i) {
+    /* Where the lapse has collapsed, the dissipation can be what limits the step. */
+    const vec speed = vmax(vsqrt(vabs(stiffness * g_uu.c[i][i])), dissipation * W);
+    pace = vmax(pace, site->density[i] * (speed + vabs(cell->value[YLEM_BETA + i])));
+  }
+  return pace;
+}
+
+/* Outside the Hubble radius the expansion is quicker than any signal between cells. At cfl = 1/2
+ * this allows a step of 1/24 of a Hubble time, or a like share of a free-fall time. */
+INLINE vec expansion_pace(const Cell *cell) {
+  const vec W = cell->value[YLEM_W], K = cell->value[YLEM_K];
+  const vec rho = cell->value[YLEM_E] * W * W * W;
+  return 4 * vabs(cell->value[YLEM_ALPHA]) * vsqrt(vmax(K * K, 24 * PI * rho));
+}
+
+INLINE vec pace_of(const Cell *cell, const Site *site, const vec limits[], double dissipation) {
+  const vec local = vmax(expansion_pace(cell), 0.5 * limits[RELAXATION]);
+  return vmax(signal_pace(cell, site, limits, dissipation), local);
+}
+
+#endif

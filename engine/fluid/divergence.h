@@ -1,0 +1,152 @@
+/* The divergence of the fluid's flux, by either scheme: the fluid's own part of the gather. */
+#ifndef YLEM_FLUID_DIVERGENCE_H
+#define YLEM_FLUID_DIVERGENCE_H
+
+#include "fluid/perfect_fluid.h"
+#include "fluid/primitives.h"
+#include "fluid/reconstruct.h"
+#include "grid/gather.h"
+
+/* The fluid along one axis. */
+typedef struct {
+  Line state[4], flux[4];
+  Line speed; /* of the fastest signal */
+} Stream;
+
+INLINE void read_stream(const Site *site, const int *slot, double w, int axis, Stream *stream) {
+  const bool has_shift = slot[YLEM_BETA] != YLEM_ABSENT;
+  const Line beta =
+      has_shift ? line_along(site, slot_at(site, slot[YLEM_BETA] + axis), axis) : (Line){0};
+  FOR_OFFSETS(o) {
+    vec conserved[4], v_u[3];
+    FOR_CONSERVED(n) conserved[n] = AT(stream->state[n], o) = neighbour(site, YLEM_E + n, axis, o);
+    FOR(i) v_u[i] = neighbour(site, slot[YLEM_V] + i, axis, o);
+    const Fluid fluid = fluid_from(conserved, v_u, w);
+    const vec alpha = neighbour(site, YLEM_ALPHA, axis, o);
+    const Conserved flux = fluid_flux(&fluid, alpha, AT(beta, o), axis);
+    FOR_CONSERVED(n) AT(stream->flux[n], o) = flux.c[n];
+    AT(stream->speed, o) =
+        vabs(alpha) * neighbour(site, slot[YLEM_SOUND] + axis, axis, o) + vabs(AT(beta, o));
+  }
+}
+
+/* The paper's scheme: centred differences, with the same dissipation as the metric. */
+INLINE void central_divergence(const Gather *gather, const Site *site, double w, int order,
+                               Cell *restrict cell) {
+  Conserved rate = {0};
+  FOR(axis)
+    if (gather->style.stores[axis]) {
+      Stream stream;
+      read_stream(site, gather->layout->fields.slot, w, axis, &stream);
+      const vec scale = first_scale(order) * site->density[axis];
+      const vec damping = kreiss_oliger(gather, site, axis);
+      FOR_CONSERVED(n) {
+        rate.c[n] += damping * sixth_difference(&stream.state[n]) -
+                     scale * first_difference(&stream.flux[n], order);
+      }
+    }
+  FOR_CONSERVED(n) cell->rate[YLEM_E + n] = rate.c[n];
+}
+
+/* E − |P|: positive for a physical fluid, and concave. */
+INLINE vec margin(const Tensor *gamma_uu, const Conserved *u) {
+  return u->c[0] - vsqrt(vabs(norm_squared(gamma_uu, u->c + 1)));
+}
+
+/* The largest share of the correction that leaves `safe` ± that share a physical fluid. */
+INLINE vec safe_share(const Tensor *gamma_uu, const Conserved *safe, const Conserved *correction) {
+  Conserved plus, minus;
+  FOR_CONSERVED(n) {
+    plus.c[n] = safe->c[n] + correction->c[n];
+    minus.c[n] = safe->c[n] - correction->c[n];
+  }
+  const vec room = margin(gamma_uu, safe), allowed = 0.9 * room;
+  const vec used = room - vmin(margin(gamma_uu, &plus), margin(gamma_uu, &minus));
+  if (!any_greater(used, allowed)) return splat(1);
+  return choose(used > allowed, choose(room > 0, allowed / used, splat(0)), splat(1));
+}
+
+/* The flux through the face above the cell at offset `left`. It is split into the parts that move
+ * up and down the axis, and each is reconstructed from upwind. Near vacuum or near the speed of
+ * light it falls back towards the first-order Rusanov flux, whose middle state is always physical.
+ * Both cells of a face do the same arithmetic, so the scheme conserves to round-off. */
+OUTLINE Conserved face_flux(const Stream *stream, const Tensor *gamma_uu, int left) {
+  vec speed = AT(stream->speed, left - 2);
+  UNROLL
+  for (int o = -1; o <= 3; o++) speed = vmax(speed, AT(stream->speed, left + o));
+  const vec round_off =
+      1e-14 * speed * (AT(stream->state[0], left) + AT(stream->state[0], left + 1));
+  const vec noise = round_off * round_off;
+  Conserved rusanov, middle, correction; /* all doubled; `middle` is also times the speed */
+  FOR_CONSERVED(n) {
+    vec up[6], down[6];
+    UNROLL
+    for (int m = 0; m < 6; m++) {
+      const vec flux = AT(stream->flux[n], left - 2 + m),
+                state = AT(stream->state[n], left - 2 + m);
+      up[m] = flux + speed * state;
+      down[m] = flux - speed * state;
+    }
+    rusanov.c[n] = up[2] + down[3];
+    middle.c[n] = up[2] - down[3];
+    correction.c[n] = mp5(up[0], up[1], up[2], up[3], up[4], noise) +
+                      mp5(down[5], down[4], down[3], down[2], down[1], noise) - rusanov.c[n];
+  }
+  const vec share = safe_share(gamma_uu, &middle, &correction);
+  Conserved flux;
+  FOR_CONSERVED(n) flux.c[n] = 0.5 * (rusanov.c[n] + share * correction.c[n]);
+  return flux;
+}
+
+INLINE Tensor metric_at_face(const Site *site, int axis, int left) {
+  vec mean[YLEM_GAMMA + 6];
+  UNROLL
+  for (int field = YLEM_W; field < YLEM_GAMMA + 6; field++) {
+    mean[field] =
+        0.5 * (neighbour(site, field, axis, left) + neighbour(site, field, axis, left + 1));
+  }
+  return physical_inverse(mean[YLEM_W], mean + YLEM_GAMMA);
+}
+
+OUTLINE void capturing_divergence(const Gather *gather, const Site *site, double w,
+                                  Cell *restrict cell) {
+  Conserved rate = {0};
+  FOR(axis)
+    if (gather->style.stores[axis]) {
+      Stream stream;
+      read_stream(site, gather->layout->fields.slot, w, axis, &stream);
+      const Tensor below = metric_at_face(site, axis, -1), above = metric_at_face(site, axis, 0);
+      const Conserved in = face_flux(&stream, &below, -1), out = face_flux(&stream, &above, 0);
+      FOR_CONSERVED(n) rate.c[n] += site->density[axis] * (in.c[n] - out.c[n]);
+    }
+  FOR_CONSERVED(n) cell->rate[YLEM_E + n] = rate.c[n];
+}
+
+/* The divergence along an axis that symmetry stands in for: see cartoon.h. */
+INLINE void add_rotated_divergence(Cell *cell, double w, int to) {
+  const Fluid fluid = fluid_in(cell, w);
+  const vec alpha = cell->value[YLEM_ALPHA], *beta = cell->value + YLEM_BETA;
+  const Conserved radial = fluid_flux(&fluid, alpha, beta[0], 0);
+  const Conserved around = fluid_flux(&fluid, alpha, beta[to], to);
+  const vec over_x = 1 / cell->position[0];
+  cell->rate[YLEM_E] -= over_x * radial.c[0];
+  FOR(j) {
+    cell->rate[YLEM_P + j] -=
+        over_x * (radial.c[1 + j] + turn_vector(around.c[1], around.c[1 + to], to, j));
+  }
+}
+
+/* Starts the rates of E and P_j. */
+OUTLINE void gather_fluid(const Gather *gather, const Site *site, const ylem_config *config,
+                          Cell *restrict cell) {
+  if (config->scheme == YLEM_SHOCK_CAPTURING)
+    capturing_divergence(gather, site, config->w, cell);
+  else if (config->order == 4)
+    central_divergence(gather, site, config->w, 4, cell);
+  else
+    central_divergence(gather, site, config->w, 6, cell);
+  if (ylem_grid_is_rotated(gather->grid)) add_rotated_divergence(cell, config->w, 1);
+  if (config->symmetry == YLEM_SPHERICAL) add_rotated_divergence(cell, config->w, 2);
+}
+
+#endif

@@ -1,0 +1,207 @@
+#include "grid/grid.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "base/ranks.h"
+#include "base/tensor.h"
+
+enum { PADDING = 8, TABLES = 5, CELLS_WORTH_THREADS = 1500 };
+static const double MAX_STRETCH = 1e9;
+
+/* A map from the uniform coordinate ξ to x, with its first two derivatives. */
+typedef struct {
+  double x, slope, curvature;
+} Mapped;
+
+/* Periodic: x = ξ − s sin(kξ)/k. */
+static Mapped sine_map(double xi, double length, double stretch) {
+  const double s = 1 - 1 / stretch, k = 2 * PI / length;
+  return (Mapped){xi - s * sin(k * xi) / k, 1 - s * cos(k * xi), s * k * sin(k * xi)};
+}
+
+/* For open edges: x ∝ sinh(kξ), whose cells grow by a constant factor. */
+static Mapped sinh_map(double xi, double length, double steepness) {
+  const double k = 2 * steepness / length, scale = length / (2 * sinh(steepness));
+  return (Mapped){scale * sinh(k * xi), scale * k * cosh(k * xi), scale * k * k * sinh(k * xi)};
+}
+
+/* Solves sinh(b)/b = stretch. */
+static double sinh_steepness(double stretch) {
+  double low = 0, high = 40;
+  for (int halving = 0; halving < 80; halving++) {
+    const double middle = (low + high) / 2;
+    *(sinh(middle) / middle < stretch ? &low : &high) = middle;
+  }
+  return high;
+}
+
+static void place_cells(ylem_axis *axis, int n, double stretch, int radial_power) {
+  const bool use_sinh = axis->high == YLEM_EDGE_OPEN && stretch > 1;
+  Mapped (*const map)(double, double, double) = use_sinh ? sinh_map : sine_map;
+  const double shape = use_sinh ? sinh_steepness(stretch) : stretch;
+  const double h = axis->length / n, start = axis->low == YLEM_EDGE_MIRROR ? 0 : -n / 2.0;
+  double volume = 0;
+  for (int i = -YLEM_GHOSTS; i < axis->cells + PADDING; i++) {
+    const Mapped at = map((start + i + 0.5) * h, axis->length, shape);
+    axis->centre[i] = at.x;
+    axis->face[i] = map((start + i) * h, axis->length, shape).x;
+    axis->density[i] = 1 / (at.slope * h);
+    axis->bend[i] = -at.curvature / (at.slope * at.slope * at.slope * h);
+    axis->weight[i] = at.slope * pow(at.x, radial_power);
+    if (i >= 0 && i < axis->cells) volume += axis->weight[i];
+  }
+  for (int i = 0; i < axis->cells; i++) axis->weight[i] /= volume;
+}
+
+static ylem_status allocate_tables(ylem_axis *axis, ylem_error *error) {
+  const size_t size = (size_t)axis->cells + YLEM_GHOSTS + PADDING;
+  axis->memory = ylem_allocate(TABLES * size, sizeof(double), error);
+  if (!axis->memory) return YLEM_NO_MEMORY;
+  double **const tables[TABLES] = {&axis->centre, &axis->face, &axis->density, &axis->bend,
+                                   &axis->weight};
+  for (size_t t = 0; t < TABLES; t++) *tables[t] = axis->memory + t * size + YLEM_GHOSTS;
+  return YLEM_OK;
+}
+
+static bool is_stored(ylem_symmetry symmetry, int a) {
+  if (symmetry == YLEM_SPHERICAL || symmetry == YLEM_PLANAR) return a == 0;
+  return symmetry != YLEM_AXIAL || a != 1;
+}
+
+static ylem_status check_axis(const ylem_config *config, int a, bool is_halved, ylem_error *error) {
+  const int n = config->n[a];
+  if (n < 1 || n > YLEM_MAX_CELLS_PER_AXIS)
+    return YLEM_FAIL(error, YLEM_INVALID, "n must be from 1 to %d, not %d", YLEM_MAX_CELLS_PER_AXIS,
+                     n);
+  if (is_halved && n % 2)
+    return YLEM_FAIL(error, YLEM_INVALID, "this symmetry halves the box, so n must be even, not %d",
+                     n);
+  if (!(config->length[a] >= 1e-30 && config->length[a] <= 1e30))
+    return YLEM_FAIL(error, YLEM_INVALID, "length must be from 1e-30 to 1e30, not %g",
+                     config->length[a]);
+  return YLEM_OK;
+}
+
+static ylem_status init_axis(ylem_grid *grid, const ylem_config *config, int a, ylem_error *error) {
+  ylem_axis *axis = &grid->axis[a];
+  *axis = (ylem_axis){.cells = 1, .parts = 1, .length = config->length[0]};
+  if (!is_stored(grid->symmetry, a)) {
+    YLEM_TRY(allocate_tables(axis, error));
+    axis->weight[0] = 1;
+    axis->face[0] = -axis->length / 2;
+    axis->face[1] = axis->length / 2;
+    return YLEM_OK;
+  }
+  const bool is_radial = ylem_grid_is_rotated(grid) && a == 0;
+  const bool is_halved = is_radial || grid->symmetry == YLEM_OCTANT;
+  YLEM_TRY(check_axis(config, a, is_halved, error));
+  axis->cells = config->n[a] / (is_halved ? 2 : 1);
+  axis->length = config->length[a];
+  axis->ghosts = YLEM_GHOSTS;
+  axis->high = is_halved ? YLEM_EDGE_MIRROR : YLEM_EDGE_PERIODIC;
+  if (ylem_grid_is_rotated(grid)) axis->high = YLEM_EDGE_OPEN;
+  axis->low = is_halved ? YLEM_EDGE_MIRROR : axis->high;
+  YLEM_TRY(allocate_tables(axis, error));
+  const int radial_power = grid->symmetry == YLEM_SPHERICAL ? 2 : is_radial;
+  place_cells(axis, config->n[a], config->stretch, radial_power);
+  return YLEM_OK;
+}
+
+/* Splits y and z into the blocks with the least surface. Rows along x stay whole, which keeps the
+ * vectors full and the sums in one order. Grids that are not 3D are too small to be worth it. */
+static void split(ylem_grid *grid) {
+  ylem_axis *y = &grid->axis[1], *z = &grid->axis[2];
+  const int ranks = ylem_rank_count();
+  double least = INFINITY;
+  for (int parts = 1; y->ghosts && parts <= ranks && parts <= y->cells; parts++) {
+    const int z_parts = ranks / parts;
+    const double surface = (double)y->cells / parts + (double)z->cells / z_parts;
+    if (ranks % parts || z_parts > z->cells || surface >= least) continue;
+    least = surface;
+    y->parts = parts;
+    z->parts = z_parts;
+  }
+  grid->is_split = y->parts * z->parts > 1;
+  const int part[3] = {0, ylem_rank() % y->parts, ylem_rank() / y->parts % z->parts};
+  FOR(a) {
+    ylem_axis *axis = &grid->axis[a];
+    axis->first = ylem_axis_part_start(axis, part[a]);
+    axis->count = ylem_axis_part_start(axis, part[a] + 1) - axis->first;
+  }
+}
+
+ylem_status ylem_grid_init(ylem_grid *grid, const ylem_config *config, ylem_error *error) {
+  *grid = (ylem_grid){.symmetry = config->symmetry};
+  if ((unsigned)config->symmetry > YLEM_PLANAR)
+    return YLEM_FAIL(error, YLEM_INVALID, "unknown symmetry");
+  if (!(config->stretch >= 1 && config->stretch <= MAX_STRETCH))
+    return YLEM_FAIL(error, YLEM_INVALID, "stretch must be from 1 to %g, not %g", MAX_STRETCH,
+                     config->stretch);
+  for (int a = 0; a < 3; a++) YLEM_TRY(init_axis(grid, config, a, error));
+  split(grid);
+  return YLEM_OK;
+}
+
+void ylem_grid_release(ylem_grid *grid) {
+  FOR(a) free(grid->axis[a].memory);
+  memset(grid, 0, sizeof *grid);
+}
+
+ylem_box ylem_grid_box(const ylem_grid *grid) {
+  return (ylem_box){.end = {grid->axis[0].count, grid->axis[1].count, grid->axis[2].count}};
+}
+
+bool ylem_grid_is_rotated(const ylem_grid *grid) {
+  return grid->symmetry == YLEM_AXIAL || grid->symmetry == YLEM_SPHERICAL;
+}
+
+bool ylem_grid_wants_threads(const ylem_grid *grid) {
+  const ylem_axis *axis = grid->axis;
+  return (double)axis[0].count * axis[1].count * axis[2].count >= CELLS_WORTH_THREADS;
+}
+
+int64_t ylem_grid_cell_number(const ylem_grid *grid, int i, int j, int k) {
+  const ylem_axis *axis = grid->axis;
+  return ((int64_t)(axis[2].first + k) * axis[1].cells + axis[1].first + j) * axis[0].cells + i;
+}
+
+void ylem_grid_cell_site(const ylem_grid *grid, int64_t number, double site[3]) {
+  FOR(a) {
+    site[a] = grid->axis[a].centre[number % grid->axis[a].cells];
+    number /= grid->axis[a].cells;
+  }
+}
+
+int ylem_axis_part_start(const ylem_axis *axis, int part) {
+  return (int)((int64_t)axis->cells * part / axis->parts);
+}
+
+int ylem_axis_part_of(const ylem_axis *axis, int cell) {
+  return (int)((((int64_t)cell + 1) * axis->parts - 1) / axis->cells);
+}
+
+int ylem_axis_source(const ylem_axis *axis, int cell, bool *mirrored) {
+  const int n = axis->cells;
+  *mirrored = false;
+  while (cell < 0 || cell >= n) {
+    switch (cell < 0 ? axis->low : axis->high) {
+    case YLEM_EDGE_PERIODIC: cell += cell < 0 ? n : -n; break;
+    case YLEM_EDGE_OPEN: cell = cell < 0 ? 0 : n - 1; break;
+    case YLEM_EDGE_MIRROR: cell = cell < 0 ? -1 - cell : 2 * n - 1 - cell; *mirrored = !*mirrored;
+    }
+  }
+  return cell;
+}
+
+int ylem_axis_locate(const ylem_axis *axis, double x) {
+  int low = -1, high = axis->cells;
+  while (high - low > 1) {
+    const int middle = (low + high) / 2;
+    *(axis->centre[middle] <= x ? &low : &high) = middle;
+  }
+  return low;
+}

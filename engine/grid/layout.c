@@ -1,0 +1,33 @@
+#include "grid/layout.h"
+
+static ptrdiff_t blocks_for(int cells, int lanes) { return (cells + lanes - 1) / lanes; }
+
+ylem_layout ylem_layout_of(const ylem_grid *grid, const ylem_field_set *fields, int lanes) {
+  const ylem_axis *axis = grid->axis;
+  ylem_layout layout = {.fields = *fields, .lanes = lanes};
+  layout.block = (ptrdiff_t)fields->count * lanes;
+  const ptrdiff_t gap = blocks_for(2 * YLEM_GHOSTS, lanes) * layout.block;
+  layout.row_interior = blocks_for(axis[0].count, lanes) * layout.block;
+  layout.row = layout.row_interior + gap;
+  layout.plane = (axis[1].count + 2 * axis[1].ghosts) * layout.row + gap;
+  layout.origin = axis[2].ghosts * layout.plane + axis[1].ghosts * layout.row + gap;
+  layout.size = (axis[2].count + 2 * axis[2].ghosts) * layout.plane;
+  return layout;
+}
+
+#define FOR_CELLS(grid, i, j, k) \
+  for (int k = 0; k < (grid)->axis[2].count; k++) \
+    for (int j = 0; j < (grid)->axis[1].count; j++) \
+      for (int i = 0; i < (grid)->axis[0].count; i++)
+
+void ylem_layout_extract(const ylem_layout *layout, const ylem_grid *grid, const double *state,
+                         int slot, double *array) {
+  const double *values = state + (ptrdiff_t)slot * layout->lanes;
+  FOR_CELLS(grid, i, j, k) *array++ = values[ylem_offset(layout, i, j, k)];
+}
+
+void ylem_layout_insert(const ylem_layout *layout, const ylem_grid *grid, const double *array,
+                        int slot, double *state) {
+  double *values = state + (ptrdiff_t)slot * layout->lanes;
+  FOR_CELLS(grid, i, j, k) values[ylem_offset(layout, i, j, k)] = *array++;
+}

@@ -1,0 +1,205 @@
+/* Checkpoints. The routines that describe the format serve for writing and for reading. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/hash.h"
+#include "base/memory.h"
+#include "evolve/simulation.h"
+#include "io/volume.h"
+
+#define FORMAT "ylem checkpoint"
+enum {
+  FORMAT_VERSION = 1,
+  LIST_SIZE = YLEM_FIELD_COUNT * YLEM_FULL_NAME_SIZE + 2,
+  TEXT_SIZE = 256
+};
+static const int64_t LONGEST_NOTES = 1 << 30;
+
+static void transfer_format(ylem_store *store) {
+  char format[TEXT_SIZE] = FORMAT, writer[TEXT_SIZE] = YLEM_VERSION;
+  int64_t version = FORMAT_VERSION;
+  ylem_store_text(store, "/", "format", format, sizeof format);
+  if (strcmp(format, FORMAT) != 0) ylem_store_fail(store, "it is a '%s', not a checkpoint", format);
+  ylem_store_attribute(store, "/", "format_version", YLEM_INT64, 0, &version);
+  ylem_store_text(store, "/", "ylem_version", writer, sizeof writer);
+  if (version != FORMAT_VERSION)
+    ylem_store_fail(store,
+                    "it has format version %lld, from ylem %s; this ylem reads up to version %d",
+                    (long long)version, writer, FORMAT_VERSION);
+}
+
+static void match_numbers(ylem_store *store, const char *name, int count, const double *ours) {
+  double theirs[3];
+  memcpy(theirs, ours, (size_t)count * sizeof(double));
+  ylem_store_attribute(store, "/", name, YLEM_FLOAT64, count > 1 ? count : 0, theirs);
+  for (int n = 0; n < count; n++)
+    if (theirs[n] != ours[n])
+      ylem_store_fail(store, "it has %s = %.16g, but this simulation has %s = %.16g", name,
+                      theirs[n], name, ours[n]);
+}
+
+static void match_text(ylem_store *store, const char *name, const char *ours) {
+  char theirs[TEXT_SIZE];
+  snprintf(theirs, sizeof theirs, "%s", ours);
+  ylem_store_text(store, "/", name, theirs, sizeof theirs);
+  if (strcmp(theirs, ours) != 0)
+    ylem_store_fail(store, "its %s is \"%s\", but this simulation's is \"%s\"", name, theirs, ours);
+}
+
+/* What must be the same for the fields to mean the same. */
+static void match_setting(ylem_store *store, const ylem_config *config) {
+  static const char *const SYMMETRY[] = {"none", "octant", "axial", "spherical", "planar"};
+  match_text(store, "symmetry", SYMMETRY[config->symmetry]);
+  match_numbers(store, "n", 3, (const double[]){config->n[0], config->n[1], config->n[2]});
+  match_numbers(store, "length", 3, config->length);
+  match_numbers(store, "stretch", 1, &config->stretch);
+  match_text(store, "matter", config->scheme == YLEM_VACUUM ? "vacuum" : "fluid");
+  if (config->scheme != YLEM_VACUUM) match_numbers(store, "w", 1, &config->w);
+}
+
+static void transfer_clock(ylem_store *store, ylem_clock *clock) {
+  ylem_progress *progress = &clock->progress;
+  const struct {
+    const char *name;
+    ylem_type type;
+    int count;
+    void *value;
+  } entries[] = {{"t", YLEM_FLOAT64, 0, &progress->t},
+                 {"dt", YLEM_FLOAT64, 0, &progress->dt},
+                 {"steps", YLEM_INT64, 0, &progress->steps},
+                 {"repairs", YLEM_INT64, 0, &progress->repairs},
+                 {"repair_t", YLEM_FLOAT64, 0, &progress->repair_t},
+                 {"repair_site", YLEM_FLOAT64, 3, progress->repair_site},
+                 {"pace", YLEM_FLOAT64, 0, &clock->pace},
+                 {"pace_gauge", YLEM_UINT64, 0, &clock->pace_gauge}};
+  for (size_t n = 0; n < sizeof entries / sizeof *entries; n++)
+    ylem_store_attribute(store, "/", entries[n].name, entries[n].type, entries[n].count,
+                         entries[n].value);
+  if (!(progress->t >= 0 && isfinite(progress->t)) || progress->steps < 0 ||
+      progress->steps > INT64_MAX / 2 || progress->repairs < 0 || progress->repairs > INT64_MAX / 2)
+    ylem_store_fail(store, "its time or its counts make no sense");
+}
+
+static void match_checksum(ylem_store *store, const char *name, uint64_t sum) {
+  uint64_t stored = sum;
+  ylem_store_attribute(store, name, "checksum", YLEM_UINT64, 0, &stored);
+  if (stored != sum) ylem_store_fail(store, "it is corrupt: the checksum of '%s' is wrong", name);
+}
+
+/* A sum over cells, so that it is the same however the grid is split. */
+static uint64_t field_checksum(const ylem_grid *grid, const double *values) {
+  uint64_t sum = 0;
+  for (int k = 0; k < grid->axis[2].count; k++)
+    for (int j = 0; j < grid->axis[1].count; j++) {
+      const uint64_t first = (uint64_t)ylem_grid_cell_number(grid, 0, j, k);
+      for (int i = 0; i < grid->axis[0].count; i++)
+        sum += ylem_hash_double(first + (uint64_t)i, *values++);
+    }
+  int64_t halves[2] = {(int64_t)(sum >> 32), (int64_t)(sum & UINT32_MAX)};
+  if (grid->is_split) ylem_ranks_add(halves, 2);
+  return ((uint64_t)halves[0] << 32) + (uint64_t)halves[1];
+}
+
+static void transfer_field(ylem_store *store, const ylem_grid *grid, const char *name,
+                           double *values) {
+  char path[TEXT_SIZE];
+  snprintf(path, sizeof path, "fields/%s", name);
+  ylem_array array = {.name = path};
+  const ylem_part part = ylem_shape_like_grid(grid, &array);
+  ylem_store_declare(store, &array);
+  ylem_store_transfer(store, &array, &part, values);
+  match_checksum(store, path, field_checksum(grid, values));
+}
+
+/* `size` counts the final zero. */
+static void transfer_notes(ylem_store *store, char *notes, int64_t size) {
+  const ylem_array array = {.name = "notes", .type = YLEM_BYTE, .rank = 1, .size = {size}};
+  ylem_store_declare(store, &array);
+  ylem_store_transfer(store, &array, NULL, notes);
+  uint64_t sum = 0;
+  for (int64_t n = 0; n < size && ylem_store_ok(store); n++)
+    sum += ylem_hash((uint64_t)n, (unsigned char)notes[n]);
+  match_checksum(store, "notes", sum);
+}
+
+ylem_status ylem_sim_checkpoint(ylem_sim *sim, const char *path, const char *notes,
+                                ylem_error *error) {
+  const ylem_storage *storage = &sim->storage;
+  const ylem_field_set *fields = &storage->layout.fields;
+  char list[LIST_SIZE] = "";
+  ylem_store store;
+  ylem_store_create(&store, path);
+  transfer_format(&store);
+  match_setting(&store, &sim->config);
+  transfer_clock(&store, &sim->clock);
+  ylem_store_group(&store, "fields");
+  for (int slot = 0; slot < fields->evolved; slot++) {
+    const char *name = fields->name[fields->field[slot]];
+    snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", slot ? " " : "", name);
+    ylem_layout_extract(&storage->layout, &sim->grid, storage->now, slot, storage->sunken);
+    transfer_field(&store, &sim->grid, name, storage->sunken);
+  }
+  ylem_store_text(&store, "fields", "names", list, sizeof list);
+  int64_t size = notes ? (int64_t)strlen(notes) + 1 : 1;
+  ylem_store_attribute(&store, "/", "notes_size", YLEM_INT64, 0, &size);
+  transfer_notes(&store, (char *)(uintptr_t)(notes ? notes : ""),
+                 size); /* NOLINT: only read from */
+  return ylem_store_close(&store, error);
+}
+
+static bool is_listed(const char *list, const char *name) {
+  const size_t length = strlen(name);
+  for (const char *at = list; (at = strstr(at, name)); at++)
+    if ((at == list || at[-1] == ' ') && (at[length] == ' ' || at[length] == 0)) return true;
+  return false;
+}
+
+static void read_fields(ylem_store *store, const ylem_sim *sim) {
+  const ylem_storage *storage = &sim->storage;
+  const ylem_field_set *fields = &storage->layout.fields;
+  const ylem_box box = ylem_grid_box(&sim->grid);
+  char list[LIST_SIZE] = "";
+  ylem_store_text(store, "fields", "names", list, sizeof list);
+  ylem_store_agree(store);
+  for (int slot = 0; slot < fields->evolved; slot++) {
+    const char *name = fields->name[fields->field[slot]];
+    if (fields->field[slot] < YLEM_BETA || is_listed(list, name))
+      transfer_field(store, &sim->grid, name, storage->sunken);
+    else
+      memset(storage->sunken, 0,
+             sizeof(double) * (size_t)box.end[0] * (size_t)box.end[1] * (size_t)box.end[2]);
+    ylem_layout_insert(&storage->layout, &sim->grid, storage->sunken, slot, storage->next);
+  }
+}
+
+ylem_status ylem_sim_restore(ylem_sim *sim, const char *path, ylem_error *error) {
+  ylem_clock clock = {0};
+  ylem_store store;
+  ylem_store_open(&store, path);
+  transfer_format(&store);
+  match_setting(&store, &sim->config);
+  transfer_clock(&store, &clock);
+  ylem_store_agree(&store);
+  if (ylem_store_ok(&store)) read_fields(&store, sim);
+  ylem_status status = ylem_store_close(&store, error);
+  if (status == YLEM_OK) status = ylem_commit_draft(sim, clock.progress.t, error);
+  if (status == YLEM_OK) sim->clock = clock;
+  return status;
+}
+
+ylem_status ylem_checkpoint_notes(const char *path, char **notes, ylem_error *error) {
+  int64_t size = 1;
+  ylem_store store;
+  ylem_store_open(&store, path);
+  transfer_format(&store);
+  ylem_store_attribute(&store, "/", "notes_size", YLEM_INT64, 0, &size);
+  if (size < 1 || size > LONGEST_NOTES) ylem_store_fail(&store, "its notes have no sensible size");
+  *notes = ylem_store_ok(&store) ? ylem_allocate((size_t)size + 1, 1, &store.error) : NULL;
+  transfer_notes(&store, *notes, *notes ? size : 0);
+  const ylem_status status = ylem_store_close(&store, error);
+  if (status != YLEM_OK) {
+    free(*notes);
+    *notes = NULL;
+  }
+  return status;
+}

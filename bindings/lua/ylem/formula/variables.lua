@@ -1,0 +1,152 @@
+-- The `u` that a formula is called with.
+local calculus = require "ylem.formula.calculus"
+local check = require "ylem.util.check"
+local core = require "ylem.core"
+local functions = require "ylem.formula.functions"
+local mirror = require "ylem.formula.mirror"
+local symbol = require "ylem.formula.symbol"
+local tensor = require "ylem.formula.tensor"
+local text = require "ylem.util.text"
+
+local variables = {}
+
+---@class ylem.Setting what a formula's names refer to
+---@field symmetry string
+---@field w number 0 in vacuum
+---@field own table<string, { first: integer, rank: integer }> the gauge's fields
+
+local build, sum, leaf = tensor.build, tensor.sum, symbol.leaf
+
+---@param name string
+---@return any[]
+local function along_axes(name)
+  return build(1, function(i) return leaf(name, i) end)
+end
+
+---@param value ylem.Value
+---@return ylem.Value
+local function contrast(value) return value / functions.far(value) - 1 end
+
+---@type table<string, fun(u: table, setting: ylem.Setting): any>
+local DERIVED = {
+  t = function() return leaf "time" end,
+  x = function() return leaf("position", 1) end,
+  y = function() return leaf("position", 2) end,
+  z = function() return leaf("position", 3) end,
+  r = function(u) return math.sqrt(u.x * u.x + u.y * u.y + u.z * u.z) end,
+  spacing = function() return along_axes "spacing" end,
+  psi = function(u) return 1 / math.sqrt(u.W) end,
+  phi = function(u) return -0.5 * math.log(u.W) end,
+  gamma_inverse = function(u) return tensor.adjugate(u.gamma) end,
+  metric = function(u) return build(2, function(i, j) return u.gamma[i][j] / u.W ^ 2 end) end,
+  rho = function(u) return u.E * u.W ^ 3 end,
+  rho0 = function(u) return (u.E - sum(function(i) return u.P[i] * u.v[i] end)) * u.W ^ 3 end,
+  lorentz = function(u, setting)
+    return setting.w > 0 and math.sqrt((u.rho / u.rho0 + setting.w) / (1 + setting.w)) or 1
+  end,
+  hamiltonian = function() return leaf "hamiltonian" end,
+  momentum = function() return along_axes "momentum" end,
+  connection = function(u)
+    return build(1, function(i)
+      return u.Gamma[i] + sum(function(j) return calculus.d(u.gamma_inverse[i][j], j) end)
+    end)
+  end,
+  density_contrast = function(u) return contrast(u.rho) end,
+  energy_contrast = function(u) return contrast(u.rho / u.alpha) end,
+  curvature_contrast = function(u) return contrast(u.K) end,
+}
+
+local GROUPS = { far = true, rate = true }
+
+---Whether `u` has something of this name before any gauge adds to it.
+---@param name string
+---@return boolean
+function variables.is_built_in(name) return (core.fields[name] or DERIVED[name] or GROUPS[name]) ~= nil end
+
+---@param setting? ylem.Setting
+---@return string[]
+function variables.names(setting)
+  local all = {}
+  for _, source in ipairs { core.fields, DERIVED, setting and setting.own } do
+    for name in pairs(source) do all[name] = true end
+  end
+  return text.keys(all)
+end
+
+---Splits "gamma_xy" into "gamma" and { 1, 2 }. A name that is known whole has no indices.
+---@param name string
+---@param setting ylem.Setting
+---@return string, integer[]
+function variables.split(name, setting)
+  local stem, letters = name:match "^(.+)_([xyz][xyz]?)$"
+  if not stem or setting.own[name] then return name, {} end
+  local indices = {}
+  for letter in letters:gmatch "." do indices[#indices + 1] = letter:byte() - ("w"):byte() end
+  return stem, indices
+end
+
+local function refuse_assignment() check.fail "a formula cannot change a field; return the value instead" end
+
+---A table that makes each entry when it is first read.
+---@param make fun(name: any): any
+---@return table
+local function lazy(make)
+  local made = {}
+  return setmetatable({}, {
+    description = "the fields of a formula",
+    __newindex = refuse_assignment,
+    __index = function(_, name)
+      made[name] = made[name] or make(name)
+      return made[name]
+    end,
+  })
+end
+
+---@param u table
+---@return table
+local function far_values(u)
+  return lazy(function(name)
+    local rank = tensor.rank(u[name])
+    local components = tensor.flatten(rank, u[name])
+    if not components then check.fail("u.far has no '%s'", name) end
+    return build(rank, function(_, _, place) return functions.far(components[place]) end)
+  end)
+end
+
+---@param name any
+---@return any[]
+local function rate_of(name)
+  if name ~= "Gamma" then check.fail("u.rate offers only Gamma, not %s", text.value(name)) end
+  return along_axes "connection_rate"
+end
+
+---@param field { first: integer, rank: integer }
+---@return any
+local function stored(field)
+  local indices = mirror.indices[symbol.graph()]
+  return build(field.rank, function(i, j, place)
+    if indices then indices[field.first + place - 1] = { i, j } end
+    return leaf("field", field.first + place - 1)
+  end)
+end
+
+---The `u` for the graph that is being recorded.
+---@param setting ylem.Setting
+---@return table
+function variables.new(setting)
+  local graph = symbol.graph()
+  if setting.symmetry == "octant" then mirror.indices[graph] = {} end
+  local u
+  u = lazy(function(name)
+    if symbol.graph() ~= graph then check.fail "this `u` belongs to another call of a formula" end
+    local field = core.fields[name] or setting.own[name]
+    if field then return stored(field) end
+    if name == "far" then return far_values(u) end
+    if name == "rate" then return lazy(rate_of) end
+    if DERIVED[name] then return DERIVED[name](u, setting) end
+    check.fail("there is no field '%s'; %s", tostring(name), text.suggest(name, variables.names(setting)))
+  end)
+  return u
+end
+
+return variables

@@ -1,0 +1,189 @@
+-- A gauge: a slicing, a shift and any fields of their own, recorded together for the engine.
+local check = require "ylem.util.check"
+local core = require "ylem.core"
+local limits = require "ylem.gauge.limits"
+local record = require "ylem.formula.record"
+local shifts = require "ylem.gauge.shift"
+local slicings = require "ylem.gauge.slicing"
+local spell = require "ylem.formula.spell"
+local symbol = require "ylem.formula.symbol"
+local tensor = require "ylem.formula.tensor"
+local text = require "ylem.util.text"
+local variables = require "ylem.formula.variables"
+
+---@alias ylem.FieldSpec { rate: ylem.Formula, vector?: boolean, initial?: ylem.Formula }
+---@alias ylem.Fields table<string, ylem.FieldSpec|function>
+---@alias ylem.SlicingSpec { rate?: function, lapse?: function, fields?: ylem.Fields, name?: string }
+---@alias ylem.ShiftSpec { rate?: function, fields?: ylem.Fields, name?: string }
+
+---@class ylem.GaugeRecord: ylem.Recorded what the engine takes; the outputs are the own fields' rates
+---@field own { name: string, vector: boolean }[]
+---@field lapse_rate? integer
+---@field lapse? integer
+---@field shift_rate integer[]
+
+---@class ylem.Gauge
+---@field slicing ylem.SlicingSpec
+---@field shift ylem.ShiftSpec
+---@field extra ylem.Fields the simulation's own
+---@field fields table<string, ylem.FieldSpec> all of them
+---@field own { name: string, vector: boolean }[]
+local Gauge = {}
+Gauge.__index = Gauge
+
+local MOST_COMPONENTS, LONGEST_NAME = 12, 31
+local SHARED = { rate = { check.func }, fields = { check.table, default = {} }, name = { check.string } }
+
+---@param what "slicing"|"shift"
+---@param given any
+---@param shipped table<string, function>
+---@return table
+local function as_spec(what, given, shipped)
+  for _, constructor in pairs(shipped) do
+    if rawequal(given, constructor) then given = constructor() end
+  end
+  if type(given) == "function" then given = { rate = given } end
+  if type(given) ~= "table" then
+    check.fail("%s must be a function(u) or one from ylem.%s, not %s", what, what, text.value(given))
+  end
+  local schema = { rate = SHARED.rate, fields = SHARED.fields, name = SHARED.name }
+  if what == "slicing" then schema.lapse = { check.func } end
+  local spec = check.options(what, given, schema)
+  if what == "slicing" and (spec.rate == nil) == (spec.lapse == nil) then
+    check.fail "a slicing needs either `rate` or `lapse`, and not both"
+  elseif not spec.rate and not spec.lapse and spec.name ~= "zero" then
+    check.fail "a shift needs a `rate`; for none, use ylem.shift.zero()"
+  end
+  return spec
+end
+
+---@param all table<string, ylem.FieldSpec>
+---@param declared ylem.Fields
+local function add_fields(all, declared)
+  for name, field in pairs(declared) do
+    if type(name) ~= "string" or not name:find "^[%a_][%w_]*$" or #name > LONGEST_NAME or name:find "_[xyz][xyz]?$" then
+      check.fail("%s cannot name a field: use up to %d letters, digits and _, and no ending like _x", text.value(name), LONGEST_NAME)
+    elseif all[name] or variables.is_built_in(name) then
+      check.fail("there is already a field named '%s'", name)
+    end
+    all[name] = check.options("the field " .. name, type(field) == "function" and { rate = field } or field, {
+      rate = { record.kind, required = true },
+      vector = { check.boolean, default = false },
+      initial = { record.kind },
+    })
+  end
+end
+
+---Numbers the own fields as the engine does.
+---@param own { name: string, vector: boolean }[]
+---@return table<string, { first: integer, rank: integer }>
+function Gauge.number_fields(own)
+  local numbered, first = {}, core.first_own_field
+  for _, field in ipairs(own) do
+    numbered[field.name] = { first = first, rank = field.vector and 1 or 0 }
+    first = first + (field.vector and 3 or 1)
+  end
+  if first > core.first_own_field + MOST_COMPONENTS then
+    check.fail("the fields of a gauge can have %d components at most", MOST_COMPONENTS)
+  end
+  return numbered
+end
+
+---@param slicing ylem.SlicingSpec|function
+---@param shift ylem.ShiftSpec|function
+---@param extra ylem.Fields
+---@param base { symmetry: string, w: number }
+---@return ylem.Gauge
+function Gauge.new(slicing, shift, extra, base)
+  local gauge = { slicing = as_spec("slicing", slicing, slicings), shift = as_spec("shift", shift, shifts), extra = extra, fields = {}, own = {} }
+  for _, declared in ipairs { gauge.slicing.fields, gauge.shift.fields, extra } do add_fields(gauge.fields, declared) end
+  for index, name in ipairs(text.keys(gauge.fields)) do gauge.own[index] = { name = name, vector = gauge.fields[name].vector } end
+  gauge.setting = { symmetry = base.symmetry, w = base.w, own = Gauge.number_fields(gauge.own) }
+  return setmetatable(gauge, Gauge)
+end
+
+---Calls the user's functions.
+---@param u table
+---@return { rate?: ylem.Value, lapse?: ylem.Value, shift: ylem.Value[], own: ylem.Rate[] }
+function Gauge:evaluate(u)
+  local function components(what, rank, formula) return formula and record.components(what, rank, formula, u, self.setting) or {} end
+  local values = {
+    rate = components("the slicing", 0, self.slicing.rate)[1],
+    lapse = components("the lapse", 0, self.slicing.lapse)[1],
+    shift = components("the shift", 1, self.shift.rate),
+    own = {},
+  }
+  for _, field in ipairs(self.own) do
+    local rank = field.vector and 1 or 0
+    local symbols = tensor.flatten(rank, u[field.name])
+    for place, rate in ipairs(components("the rate of " .. field.name, rank, self.fields[field.name].rate)) do
+      values.own[#values.own + 1] = { field = symbols[place], rate = rate }
+    end
+  end
+  return values
+end
+
+---@param result ylem.GaugeRecord
+---@param u table
+---@param values table from Gauge:evaluate
+local function add_limits(result, u, values)
+  local rates = { unpack(values.own) }
+  rates[#rates + 1] = values.rate and { field = u.alpha, rate = values.rate }
+  for i, rate in ipairs(values.shift) do rates[#rates + 1] = { field = u.beta[i], rate = rate } end
+  result.lapse_stiffness = symbol.node(limits.lapse_stiffness(u, values.rate, values.lapse))
+  result.shift_stiffness = symbol.node(limits.shift_stiffness(u, values.shift, values.own))
+  result.relaxation = symbol.node(limits.relaxation(u, rates))
+end
+
+---Whether two records give the same rates. The limits come after those in the graph, and follow from them.
+---@param a ylem.GaugeRecord
+---@param b? ylem.GaugeRecord
+---@return boolean
+function Gauge.same(a, b)
+  if not b or a.size ~= b.size or a.roots ~= b.roots then return false end
+  for index = 1, a.size do
+    if a.nodes[index] ~= b.nodes[index] then return false end
+  end
+  return true
+end
+
+---Records the gauge with the present values of the Lua variables that it uses. This happens before
+---every step, so if nothing has changed it returns `previous` and spares the calculus.
+---@param previous? ylem.GaugeRecord
+---@return ylem.GaugeRecord
+function Gauge:record(previous)
+  local _, recorded = symbol.recording(function(graph)
+    local u, node = variables.new(self.setting), symbol.node
+    local values = self:evaluate(u)
+    local result = { nodes = graph.nodes, own = self.own, outputs = {}, shift_rate = { 0, 0, 0 } }
+    result.lapse_rate, result.lapse = values.rate and node(values.rate), values.lapse and node(values.lapse)
+    for i, rate in ipairs(values.shift) do result.shift_rate[i] = node(rate) end
+    for index, entry in ipairs(values.own) do result.outputs[index] = node(entry.rate) end
+    result.size = #graph.nodes
+    result.roots = ("%d %d %s %s"):format(result.lapse_rate or 0, result.lapse or 0, table.concat(result.shift_rate, " "), table.concat(result.outputs, " "))
+    if Gauge.same(result, previous) then return previous end
+    add_limits(result, u, values)
+    return result
+  end)
+  return recorded
+end
+
+---A record as Lua source.
+---@param recorded ylem.GaugeRecord
+---@return { slicing: string, shift: string, fields?: table<string, string> }
+function Gauge.describe(recorded)
+  local own = Gauge.number_fields(recorded.own)
+  local function source(roots) return spell(recorded.nodes, roots, own) end
+  local description = {
+    slicing = recorded.lapse and "{ lapse = " .. source { recorded.lapse } .. " }" or source { recorded.lapse_rate },
+    shift = recorded.shift_rate[1] > 0 and source(recorded.shift_rate) or "ylem.shift.zero()",
+    fields = #recorded.own > 0 and {} or nil,
+  }
+  for name, field in pairs(own) do
+    local first = field.first - core.first_own_field + 1
+    description.fields[name] = source { unpack(recorded.outputs, first, first + 2 * field.rank) }
+  end
+  return description
+end
+
+return Gauge

@@ -1,0 +1,117 @@
+-- ylem.grid and ylem.fluid: what a simulation is made of.
+local check = require "ylem.util.check"
+local core = require "ylem.core"
+
+local setup = {}
+
+---@class ylem.Grid
+---@field n integer[] cells across the whole box
+---@field length number[]
+---@field symmetry "none"|"octant"|"axial"|"spherical"|"planar"
+---@field stretch number
+---@field cells integer how many are stored
+---@field spacing number the smallest, which is at the centre
+---@field axes { centres: number[], faces: number[] }[] of the stored cells
+local Grid
+Grid, setup.grid_kind = check.class "a grid from ylem.grid { ... }"
+
+-- For each symmetry, the axis whose n and length each axis must repeat.
+local FOLLOWS = { none = { 1, 2, 3 }, octant = { 1, 2, 3 }, axial = { 1, 1, 3 }, spherical = { 1, 1, 1 }, planar = { 1, 1, 1 } }
+
+---@param name string
+---@param given number|number[]
+---@param symmetry string
+---@return number[]
+local function per_axis(name, given, symmetry)
+  if type(given) == "number" then return { given, given, given } end
+  for axis, leader in ipairs(FOLLOWS[symmetry]) do
+    if given[axis] ~= given[leader] then
+      check.fail('ylem.grid: symmetry = "%s" needs the same %s along %s and %s', symmetry, name, ("xyz"):sub(leader, leader), ("xyz"):sub(axis, axis))
+    end
+  end
+  return { unpack(given) }
+end
+
+---Whether the grid has cells along an axis, rather than a symmetry.
+---@param axis integer
+---@return boolean
+function Grid:stores(axis) return FOLLOWS[self.symmetry][axis] == axis end
+
+---Whether the box repeats. If not, its outer edge is open.
+---@return boolean
+function Grid:is_periodic() return self.symmetry ~= "axial" and self.symmetry ~= "spherical" end
+
+---The nearest periodic image of a displacement.
+---@param x number
+---@param y number
+---@param z number
+---@return number, number, number
+function Grid:wrap(x, y, z)
+  if not self:is_periodic() then return x, y, z end
+  local length, floor = self.length, math.floor
+  return x - length[1] * floor(x / length[1] + 0.5), y - length[2] * floor(y / length[2] + 0.5), z - length[3] * floor(z / length[3] + 0.5)
+end
+
+---The cell centres and faces along an axis of the whole box, mirror images included.
+---@param axis integer
+---@return number[] centres, number[] faces
+function Grid:unfolded(axis)
+  local stored = self.axes[FOLLOWS[self.symmetry][axis]]
+  local function whole(values)
+    local result = {}
+    for index = stored.faces[1] == 0 and #values or 0, 1, -1 do
+      if values[index] > 0 then result[#result + 1] = -values[index] end
+    end
+    for _, x in ipairs(values) do result[#result + 1] = x end
+    return result
+  end
+  return whole(stored.centres), whole(stored.faces)
+end
+
+---@return string
+function Grid:__tostring()
+  local function triple(values) return values[1] == values[2] and values[2] == values[3] and ("%g"):format(values[1]) or table.concat(values, " × ") end
+  return ("grid: n = %s, length = %s, symmetry = %s, stretch = %g (%d cells)"):format(triple(self.n), triple(self.length), self.symmetry, self.stretch, self.cells)
+end
+
+local CELLS = check.integer(1, 2 ^ 20)
+
+---@param options { n: integer|integer[], length: number|number[], symmetry?: string, stretch?: number }
+---@return ylem.Grid
+function setup.grid(options)
+  local grid = check.options("ylem.grid", options, {
+    n = { check.either(CELLS, check.list(CELLS, 3)), required = true },
+    length = { check.either(check.positive, check.list(check.positive, 3)), required = true },
+    symmetry = { check.choice("none", "octant", "axial", "spherical", "planar"), default = "none" },
+    stretch = { check.positive, default = 1 },
+  })
+  grid.n, grid.length = per_axis("n", grid.n, grid.symmetry), per_axis("length", grid.length, grid.symmetry)
+  grid.axes = check.ok(core.coordinates(grid))
+  grid.cells, grid.spacing = 1, math.huge
+  for axis = 1, 3 do
+    grid.cells = grid.cells * #grid.axes[axis].centres
+    grid.spacing = math.min(grid.spacing, grid.length[axis] / (grid.n[axis] * grid.stretch))
+  end
+  return setmetatable(grid, Grid)
+end
+
+---@class ylem.Fluid
+---@field w number
+---@field scheme "shock_capturing"|"central"
+local Fluid
+Fluid, setup.fluid_kind = check.class "a fluid from ylem.fluid { ... }"
+
+---@return string
+function Fluid:__tostring() return ("fluid: w = %.4g, scheme = %s"):format(self.w, self.scheme) end
+
+---@param options? { w?: number, scheme?: string }
+---@return ylem.Fluid
+function setup.fluid(options)
+  local in_range = check.kind("above 0 and at most 1", function(w) return type(w) == "number" and w > 0 and w <= 1 end)
+  return setmetatable(check.options("ylem.fluid", options, {
+    w = { in_range, default = 1 / 3 },
+    scheme = { check.choice("shock_capturing", "central"), default = "shock_capturing" },
+  }), Fluid)
+end
+
+return setup

@@ -1,0 +1,71 @@
+-- ylem: numerical relativity for primordial black holes. docs/reference.md describes every name here.
+
+-- Under a stock luajit, the C module may be off the search path. An installed library links to it.
+if not package.preload["ylem.core"] then
+  package.cpath = package.cpath .. ";" .. debug.getinfo(1, "S").source:match "^@(.*)ylem/init%.lua$" .. "?.so"
+end
+
+local calculus = require "ylem.formula.calculus"
+local check = require "ylem.util.check"
+local core = require "ylem.core"
+local functions = require "ylem.formula.functions"
+local process = require "ylem.util.process"
+local setup = require "ylem.grid"
+local text = require "ylem.util.text"
+
+functions.extend_math()
+
+---A table whose mistyped names raise an error, with the nearest right one.
+---@generic T: table
+---@param name string
+---@param members T
+---@return T
+local function namespace(name, members)
+  return setmetatable(members, {
+    __index = function(_, key) check.fail("%s has no '%s'; %s", name, tostring(key), text.suggest(key, text.keys(members))) end,
+  })
+end
+
+---@param count? integer
+---@return integer
+local function threads(count)
+  return core.threads(count ~= nil and check.value("ylem.threads: the count", count, check.integer(1, 1024)) or nil)
+end
+
+return namespace("ylem", {
+  version = core.version,
+  kernel = check.ok(core.kernel()),
+  rank = process.rank,
+  ranks = process.ranks,
+  threads = threads,
+  clock = process.elapsed,
+
+  params = require("ylem.params").read,
+  grid = setup.grid,
+  fluid = setup.fluid,
+  simulation = require("ylem.sim.simulation").new,
+  profile = namespace("ylem.profile", require "ylem.profile.init"),
+  initial = namespace("ylem.initial", {
+    horizon_crossing = require "ylem.initial.horizon_crossing",
+    growing_mode = require "ylem.initial.growing_mode",
+    adm = require "ylem.initial.adm",
+  }),
+  slicing = namespace("ylem.slicing", require "ylem.gauge.slicing"),
+  shift = namespace("ylem.shift", require "ylem.gauge.shift"),
+  stop = namespace("ylem.stop", require "ylem.stop"),
+  output = namespace("ylem.output", require "ylem.output.init"),
+  plot = namespace("ylem.plot", require "ylem.plot.init"),
+  threshold = require "ylem.threshold",
+
+  where = functions.where,
+  less = functions.less,
+  greater = functions.greater,
+  far = functions.far,
+  mean = require("ylem.formula.mirror").mean,
+  d = calculus.d,
+  laplacian = calculus.laplacian,
+
+  pause = require("ylem.prompt.pause").request,
+  help = require("ylem.prompt.help").show,
+  replay = require("ylem.prompt.replay").run,
+})

@@ -1,0 +1,61 @@
+-- What all kinds of initial data have in common.
+local check = require "ylem.util.check"
+local core = require "ylem.core"
+local tensor = require "ylem.formula.tensor"
+
+---@class ylem.Initial
+---@field apply fun(sim: ylem.Simulation): table sets the fields, and returns what to report
+local Initial, kind = check.class "initial data from ylem.initial"
+
+local initial = { kind = kind, BACKGROUND_DENSITY = 3 / (8 * math.pi) }
+
+local ORDER = { "delta", "compaction", "epsilon", "sigma", "r_m", "R_c", "branch", "type" }
+
+---@return string
+function Initial:__tostring()
+  local parts = {}
+  for _, key in ipairs(ORDER) do
+    local value = rawget(self, key)
+    parts[#parts + 1] = value and (type(value) == "number" and "%s = %.4f" or "%s = %s"):format(key, value)
+  end
+  local line = ("%s data%s%s"):format(self.kind, #parts > 0 and ": " or "", table.concat(parts, ", "))
+  return self.convention and line .. "\n  compaction: " .. self.convention or line
+end
+
+---@param fields table
+---@return ylem.Initial
+function initial.new(fields) return setmetatable(fields, Initial) end
+
+---Sets fields from a function that writes one cell's components, in order, after values[at].
+---@param sim ylem.Simulation
+---@param names string[]
+---@param cell fun(values: number[], at: integer, x: number, y: number, z: number)
+function initial.fill(sim, names, cell)
+  local numbers, values = {}, {}
+  for _, name in ipairs(names) do
+    local field = core.fields[name]
+    for place = 1, #tensor.INDICES[field.rank] do numbers[#numbers + 1] = field.first + place - 1 end
+  end
+  local done, message, cause = core.fill(sim.private.engine, { fields = numbers }, function(xs, y, z)
+    for index, x in ipairs(xs) do cell(values, (index - 1) * #numbers, x, y, z) end
+    return values
+  end)
+  if cause == "io" then error(message, 0) end -- raised by `cell`, with its own line
+  if not done then check.fail("the initial data are not valid: %s", message) end
+end
+
+---Makes Γ̄ⁱ agree with the conformal metric.
+---@param sim ylem.Simulation
+function initial.match_connection(sim)
+  sim:set("Gamma", function(u)
+    return tensor.build(1, function(i) return u.Gamma[i] - u.connection[i] end)
+  end)
+end
+
+---@param sim ylem.Simulation
+---@param what string
+function initial.require_fluid(sim, what)
+  if not sim.fluid then check.fail("%s needs a fluid, but the simulation has fluid = false", what) end
+end
+
+return initial

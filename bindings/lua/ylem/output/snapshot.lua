@@ -1,0 +1,124 @@
+-- ylem.output.snapshot: fields and formulas in HDF5 files. docs/files.md describes the format.
+local add_gdf = require "ylem.output.gdf"
+local check = require "ylem.util.check"
+local core = require "ylem.core"
+local files = require "ylem.util.files"
+local hdf5 = require "ylem.output.hdf5"
+local hook = require "ylem.output.hook"
+local record = require "ylem.formula.record"
+local region_of = require "ylem.output.region"
+local tensor = require "ylem.formula.tensor"
+local xdmf = require "ylem.output.xdmf"
+
+local store = core.store
+local FORMAT_VERSION, DATA = 1, "data/grid_0000000000"
+local UNITS = "G = c = H_* = 1: lengths and times in initial Hubble radii, coordinates comoving"
+local RESERVED = " . coordinates data field_types particle_types gridded_data_format simulation_parameters "
+  .. "grid_dimensions grid_left_index grid_particle_count grid_level grid_parent_id "
+
+---@class ylem.Array one scalar of a snapshot
+---@field name string as the user wrote it
+---@field dataset string its name in the file, which cannot hold a slash
+---@field key string a plain name, for readers that cannot take any text
+---@field alias string the path of that
+---@field formula ylem.Recorded
+
+---Records the entries; the name of a vector or tensor stands for all its components.
+---@param sim ylem.Simulation
+---@param entries { name: string, source: ylem.Formula }[]
+---@return ylem.Array[]
+local function arrays_of(sim, entries)
+  local setting, arrays, taken = sim.private.setting, {}, {}
+  for _, entry in ipairs(entries) do
+    local rank = 0
+    if type(entry.source) == "string" then
+      record.values(setting, function(u)
+        rank = tensor.rank(record.evaluate(entry.source, u, setting))
+        return {}
+      end)
+    end
+    for _, indices in ipairs(tensor.INDICES[rank]) do
+      local name, source = entry.name .. tensor.suffix(indices), rank > 0 and entry.source .. tensor.suffix(indices) or entry.source
+      local dataset, key = name:gsub("/", "_"), name:match "^[%a_][%w_]*$" or "field." .. #arrays + 1
+      if taken[dataset] or RESERVED:find(" " .. dataset .. " ", 1, true) then check.fail("ylem.output.snapshot cannot use the name '%s' again", dataset) end
+      taken[dataset] = true
+      arrays[#arrays + 1] = { name = name, dataset = dataset, key = key, alias = DATA .. "/" .. key, formula = record.scalar(setting, "the snapshot's " .. name, source) }
+    end
+  end
+  return arrays
+end
+
+---@param file userdata
+---@param sim ylem.Simulation
+---@param region ylem.Region
+local function write_header(file, sim, region)
+  local grid = sim.grid
+  hdf5.attributes(file, "/", "integer", { format = "ylem snapshot", format_version = FORMAT_VERSION, ylem_version = core.version, steps = sim.steps, n = grid.n })
+  hdf5.attributes(file, "/", "double", { t = sim.t, units = UNITS, symmetry = grid.symmetry, length = grid.length, stretch = grid.stretch, w = sim.fluid and sim.fluid.w or nil })
+  store.group(file, "coordinates")
+  for axis, letter in ipairs { "x", "y", "z" } do
+    store.array(file, { name = "coordinates/" .. letter, type = "double", values = region.axes[axis].centres })
+    store.array(file, { name = "coordinates/" .. letter .. "_faces", type = "double", values = region.axes[axis].faces })
+  end
+  store.group(file, "data")
+  store.group(file, DATA)
+end
+
+---@param file userdata
+---@param sim ylem.Simulation
+---@param region ylem.Region
+---@param array ylem.Array
+---@param options table
+local function write_array(file, sim, region, array, options)
+  local form, axes = { name = array.dataset, type = options.precision, compress = options.compress }, region.axes
+  if region.is_stored then
+    store.cells(file, form, sim.private.engine, array.formula)
+  else
+    store.samples(file, form, sim.private.engine, array.formula, axes[1].centres, axes[2].centres, axes[3].centres)
+  end
+  store.text(file, array.dataset, "name", array.name)
+  store.link(file, array.dataset, array.alias)
+end
+
+---@param given table
+---@return table
+local function read_options(given)
+  local options = check.options("ylem.output.snapshot", given, {
+    fields = { check.table, required = true },
+    name = { hook.NAME },
+    plane = { check.choice("xy", "xz", "yz") },
+    line = { check.choice("x", "y", "z") },
+    through = { check.point },
+    unfold = { check.boolean },
+    points = { check.integer(2, 4096) },
+    precision = { check.choice("double", "single"), default = "double" },
+    compress = { check.boolean, default = false },
+  })
+  local is_cut = options.plane or options.line
+  if options.plane and options.line then check.fail "ylem.output.snapshot takes plane or line, not both" end
+  if options.through and not is_cut then check.fail "ylem.output.snapshot: `through` needs a plane or a line" end
+  if options.unfold == false and (is_cut or options.points) then
+    check.fail "ylem.output.snapshot: planes, lines and resampled volumes span the whole box, so unfold cannot be false"
+  end
+  return options
+end
+
+---@param given { fields: table, name?: string, plane?: string, line?: string, through?: number[], unfold?: boolean, points?: integer, precision?: string, compress?: boolean }
+---@return fun(sim: ylem.Simulation)
+return function(given)
+  local options = read_options(given)
+  local entries = hook.entries("ylem.output.snapshot: fields", options.fields, record.kind)
+  local function prepare(sim) return arrays_of(sim, entries), region_of(sim.grid, options) end
+  return hook.new("snapshot", options.name, prepare, function(sim, folder, stem)
+    local arrays, region = prepare(sim)
+    local frames = folder.state.notes[stem] or {}
+    local name = ("%s_%04d.h5"):format(stem, #frames)
+    hdf5.write(folder:claim(name, true), function(file)
+      write_header(file, sim, region)
+      for _, array in ipairs(arrays) do write_array(file, sim, region, array, options) end
+      if region.is_uniform_volume then add_gdf(file, sim, region, arrays) end
+    end)
+    frames[#frames + 1], folder.state.notes[stem] = { file = name, t = sim.t }, frames
+    files.write(folder:claim(stem .. ".xdmf", true), xdmf(stem, frames, region, arrays, options.precision == "single" and 4 or 8))
+  end)
+end

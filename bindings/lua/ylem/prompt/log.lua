@@ -1,0 +1,59 @@
+-- replay.lua in the output folder: all that was typed at the prompt, as a script that does it again.
+local files = require "ylem.util.files"
+local pause = require "ylem.prompt.pause"
+local process = require "ylem.util.process"
+
+local log = {}
+
+local lines = {}
+
+---@param value string
+---@return string
+local function quoted(value)
+  if value:find "[%z\r]" or value:find "^\n" then return ("%q"):format(value) end
+  local level = ""
+  while (value .. "]"):find("]" .. level .. "]", 1, true) do level = level .. "=" end
+  return ("[%s[%s]%s]"):format(level, value, level)
+end
+
+---@param sim any
+---@return ylem.Folder?
+local function folder_of(sim)
+  local private = type(sim) == "table" and rawget(sim, "private")
+  return private and private.folder and not private.folder.is_waiting and private.folder or nil
+end
+
+---Writes the log, if the simulation has a folder. A full disk must not end the prompt.
+---@param sim any
+function log.save(sim)
+  local folder = folder_of(sim)
+  if not folder or pause.replay or #lines == 0 then return end
+  local arguments = {}
+  for index, argument in ipairs(process.arguments) do arguments[index] = ("%q"):format(argument) end
+  local saved, failure = pcall(function()
+    if process.script then files.write(folder:claim("run_script.lua", true), process.script.source) end
+    files.write(folder:claim("replay.lua", true), table.concat({
+      "-- What was typed at the prompt. Run this file with ylem to repeat the steered run.",
+      "-- `pause` counts the steps of all simulations up to a pause in mid-run.",
+      'require("ylem").replay {',
+      "  format_version = 1,",
+      ("  script = %s,"):format(process.script and '"run_script.lua"' or "false"),
+      ("  arguments = { %s },"):format(table.concat(arguments, ", ")),
+      "  typed = {",
+      table.concat(lines, "\n"),
+      "  },\n}\n",
+    }, "\n"))
+  end)
+  if not saved then process.warn("the prompt's log was not saved: %s", failure) end
+end
+
+---@param sim any
+---@param code string
+---@param opening? integer the count of steps, if this is the first input of a pause in mid-run
+function log.add(sim, code, opening)
+  local steps = type(sim) == "table" and rawget(sim, "private") and sim.steps or 0
+  lines[#lines + 1] = ("    { step = %d, %scode = %s },"):format(steps, opening and ("pause = %d, "):format(opening) or "", quoted(code))
+  log.save(sim)
+end
+
+return log

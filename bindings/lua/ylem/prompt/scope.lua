@@ -1,0 +1,84 @@
+-- What names mean at the prompt: `sim`, then the script's locals that its gauge, hooks and rules use,
+-- and then the globals. So `eta = 2` reaches a gauge even if the script wrote `local eta`.
+local check = require "ylem.util.check"
+local process = require "ylem.util.process"
+
+local scope = {}
+
+---@alias ylem.Binding { owner: function, index: integer }
+
+---Collects the variables that the user's functions close over, looking through the library's.
+---@param value any
+---@param bindings table<string, ylem.Binding>
+---@param seen table
+---@param depth integer
+local function collect(value, bindings, seen, depth)
+  if depth > 6 or seen[value] or (type(value) ~= "function" and type(value) ~= "table") then return end
+  seen[value] = true
+  if type(value) == "table" then
+    for _, key in ipairs { "rate", "lapse", "action", "source" } do collect(rawget(value, key) or false, bindings, seen, depth + 1) end
+    for _, item in ipairs(value) do collect(item, bindings, seen, depth + 1) end
+    return
+  end
+  local info = debug.getinfo(value, "Su")
+  for index = 1, info.what == "C" and 0 or info.nups do
+    local name, inner = debug.getupvalue(value, index)
+    if not check.is_library(info.source) then bindings[name] = bindings[name] or { owner = value, index = index } end
+    if inner == inner and inner ~= nil then collect(inner, bindings, seen, depth + 1) end
+  end
+end
+
+---@param sim any
+---@return table<string, ylem.Binding>
+local function bindings_of(sim)
+  local bindings, seen = {}, {}
+  local private = type(sim) == "table" and rawget(sim, "private")
+  if not private then return bindings end
+  local roots = { private.gauge.slicing, private.gauge.shift, sim.hooks, sim.rules }
+  for _, field in ipairs(private.gauge.own) do roots[#roots + 1] = private.gauge.fields[field.name] end
+  for _, root in ipairs(roots) do collect(root, bindings, seen, 0) end
+  return bindings
+end
+
+---The values of the locals of a script that is still running.
+---@return table<string, any>
+local function running_locals()
+  local values = {}
+  for level = 200, 2, -1 do
+    local frame = debug.getinfo(level, "S")
+    for index = 1, frame and frame.what ~= "C" and not check.is_library(frame.source) and 250 or 0 do
+      local name, value = debug.getlocal(level, index)
+      if not name then break end
+      if name:find "^[%a_]" then values[name] = value end
+    end
+  end
+  return values
+end
+
+---@param sim? ylem.Simulation
+---@return table environment
+function scope.new(sim)
+  local bindings, locals = bindings_of(sim), running_locals()
+  local ylem = require "ylem"
+  local provided = { ylem = ylem, help = ylem.help }
+  local function get(_, name)
+    if name == "sim" then return sim or process.newest.sim end
+    if bindings[name] then return (select(2, debug.getupvalue(bindings[name].owner, bindings[name].index))) end
+    if locals[name] ~= nil then return locals[name] end
+    if _G[name] ~= nil then return _G[name] end
+    return provided[name]
+  end
+  local function set(_, name, value)
+    if name == "sim" then
+      sim = value
+    elseif bindings[name] then
+      debug.setupvalue(bindings[name].owner, bindings[name].index, value)
+    else
+      locals[name] = nil
+      rawset(_G, name, value)
+    end
+  end
+  return setmetatable({}, { __index = get, __newindex = set, sources = { bindings, locals, provided, _G, { sim = true, continue = true } } })
+end
+
+return scope

@@ -1,0 +1,117 @@
+-- sim:set: changing fields by formulas.
+local check = require "ylem.util.check"
+local core = require "ylem.core"
+local record = require "ylem.formula.record"
+local symmetry = require "ylem.util.symmetry"
+local tensor = require "ylem.formula.tensor"
+local text = require "ylem.util.text"
+local variables = require "ylem.formula.variables"
+
+local assign = {}
+
+-- Quantities that are not stored themselves, and the stored field that setting each one changes.
+local STANDS_FOR = { psi = "W", phi = "W", rho = "E", rho0 = "E", v = "P" }
+
+---@param sim ylem.Simulation
+---@param name string
+local function check_settable(sim, name)
+  local private, stored = sim.private, STANDS_FOR[name] or name
+  if not (core.fields[stored] or private.setting.own[stored]) then
+    local settable = { "psi", "phi", "rho", "rho0", unpack(text.keys(core.fields)) }
+    for _, own in ipairs(text.keys(private.setting.own)) do settable[#settable + 1] = own end
+    check.fail("sim:set cannot set '%s'; %s", name, text.suggest(name, settable))
+  elseif (stored == "E" or stored == "P") and not sim.fluid then
+    check.fail("sim:set cannot set %s: the simulation has fluid = false", name)
+  elseif stored == "beta" and private.in_force.shift_rate[1] == 0 then
+    check.fail "sim:set cannot set beta while the shift is zero; call sim:set_shift first"
+  elseif stored == "alpha" and private.in_force.lapse then
+    check.fail "sim:set cannot set alpha: the slicing gives the lapse itself"
+  end
+end
+
+---The whole new value of each quantity that is named, whole or by a component.
+---@param sim ylem.Simulation
+---@param changes table<string, ylem.Formula>
+---@param u table
+---@return table<string, any>
+local function evaluate(sim, changes, u)
+  local setting, new = sim.private.setting, {}
+  for _, key in ipairs(text.keys(changes)) do
+    local name, indices = variables.split(key, setting)
+    local rank = tensor.rank(u[name])
+    check_settable(sim, name)
+    if #indices > 0 and (#indices ~= rank or changes[name]) then check.fail("sim:set cannot set '%s' as a component of %s", key, name) end
+    local what = "sim:set: the formula for " .. key
+    local given = record.components(what, #indices > 0 and 0 or rank, check.value(what, changes[key], record.kind), u, setting)
+    local components = #indices == 0 and given or tensor.flatten(rank, new[name] or u[name])
+    if #indices > 0 then components[rank == 1 and indices[1] or tensor.SLOT[indices[1]][indices[2]]] = given[1] end
+    new[name] = tensor.nest(rank, components)
+  end
+  return new
+end
+
+---Replaces ψ, φ, ρ, ρ₀ and v by the stored fields that give them.
+---@param new table<string, any>
+---@param u table
+---@param w number
+local function convert(new, u, w)
+  local function put(name, field, value)
+    if new[field] then check.fail("sim:set cannot set %s together with another quantity that determines %s", name, field) end
+    new[field], new[name] = value, nil
+  end
+  if new.psi then put("psi", "W", new.psi ^ -2) end
+  if new.phi then put("phi", "W", math.exp(-2 * new.phi)) end
+  local W, gamma = new.W or u.W, new.gamma or u.gamma
+  if new.rho then put("rho", "E", new.rho / W ^ 3) end
+  if new.rho0 or new.v then
+    local metric = tensor.build(2, function(i, j) return gamma[i][j] / W ^ 2 end)
+    local E, P = tensor.conserved(new.rho0 or u.rho0, new.v or u.v, metric, W, w)
+    put("rho0", "E", E)
+    put("v", "P", P)
+  end
+end
+
+---Refuses a recorded tensor that lacks the grid's symmetry.
+---@param sim ylem.Simulation
+---@param what string
+---@param rank integer
+---@param recorded ylem.Recorded
+function assign.check_symmetry(sim, what, rank, recorded)
+  symmetry.check(sim.grid, what, rank, function(x, y, z)
+    return check.ok(core.sample(sim.private.engine, recorded, { x, y, z }))
+  end, true)
+end
+
+---Sets one quantity, or several at once from a table of them.
+---@param sim ylem.Simulation
+---@param name string|table<string, ylem.Formula>
+---@param formula? ylem.Formula
+function assign.set(sim, name, formula)
+  local changes = type(name) == "string" and { [name] = check.value("sim:set: the formula", formula, record.kind) } or name
+  if type(changes) ~= "table" or #text.keys(changes) == 0 or #changes > 0 then
+    check.fail 'sim:set takes a name and a formula, as in sim:set("alpha", 1), or a table of them'
+  end
+  local setting, fields, parts = sim.private.setting, {}, {}
+  local recorded = record.values(setting, function(u)
+    local new, values = evaluate(sim, changes, u), {}
+    convert(new, u, setting.w)
+    for index, stored in ipairs(text.keys(new)) do
+      local field = core.fields[stored] or setting.own[stored]
+      parts[index] = { name = stored, rank = field.rank, first = #values + 1 }
+      for place, value in ipairs(tensor.flatten(field.rank, new[stored])) do
+        values[#values + 1], fields[#fields + 1] = value, field.first + place - 1
+      end
+    end
+    return values
+  end)
+  for _, part in ipairs(sim.private.is_ready and parts or {}) do
+    local outputs = { unpack(recorded.outputs, part.first, part.first + #tensor.INDICES[part.rank] - 1) }
+    assign.check_symmetry(sim, "the new " .. part.name, part.rank, { nodes = recorded.nodes, outputs = outputs })
+  end
+  recorded.fields = fields
+  local done, message = core.assign(sim.private.engine, recorded)
+  if not done then check.fail("%s: %s", sim.private.is_ready and "sim:set changed nothing" or "the initial data are not valid", message) end
+  sim.private.tracking.steps = nil
+end
+
+return assign

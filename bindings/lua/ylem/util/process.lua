@@ -1,0 +1,76 @@
+-- What holds for the whole process: the command line's settings, MPI ranks, and messages to the user.
+local core = require "ylem.core"
+local json = require "ylem.util.json"
+
+local process = {
+  started = core.clock(),
+  quiet = false, ---no progress reports
+  resume = false,
+  overwrite = false,
+  check = false, ---validate the script without running it
+  script = nil, ---@type { path: string, source: string }?
+  arguments = {}, ---@type string[] the name=value words
+  parameters = {}, ---@type table<string, any> the values in force
+  steps = 0, ---taken by all simulations together
+  newest = setmetatable({}, { __mode = "v" }), ---its `sim` was the last to be made or run
+}
+
+process.rank, process.ranks = core.rank()
+
+---Ends the process. The program replaces this with a version that also ends MPI.
+---@param status integer
+---@param message? string
+function process.exit(status, message)
+  if message then io.stderr:write("ylem: ", message, "\n") end
+  os.exit(status)
+end
+
+---Ends a --check that has reached the first run, or the end of the script.
+function process.finish_check()
+  print(process.script.path .. ": no mistakes found before the first step")
+  process.exit(0)
+end
+
+---Runs `action` on the first rank only, and gives its result, or its error, to all ranks.
+---@generic T
+---@param action fun(): T a value that JSON can hold, or nil
+---@return T
+function process.once(action)
+  if process.ranks == 1 then return (action()) end
+  local outcome = {}
+  if process.rank == 0 then outcome.succeeded, outcome.value = pcall(action) end
+  outcome = json.decode(core.broadcast(json.encode(outcome)))
+  if not outcome.succeeded then error(outcome.value, 0) end
+  return outcome.value
+end
+
+---Seconds since the process started, the same on all ranks.
+---@return number
+function process.elapsed() return core.max_over_ranks(core.clock() - process.started) end
+
+local has_status = false
+
+---Shows a line that the next one replaces. An empty line clears it.
+---@param line string
+function process.status(line)
+  if process.rank ~= 0 or (line == "" and not has_status) then return end
+  io.stderr:write("\r\27[K", line)
+  has_status = line ~= ""
+end
+
+---Something that the user must hear, even with --quiet.
+---@param format string
+---@param ... any
+function process.warn(format, ...)
+  process.status ""
+  io.stdout:flush()
+  if process.rank == 0 then io.stderr:write("ylem: ", format:format(...), "\n") end
+end
+
+---@param format string
+---@param ... any
+function process.inform(format, ...)
+  if not process.quiet then process.warn(format, ...) end
+end
+
+return process

@@ -1,0 +1,122 @@
+/* This process: its clock, threads and signals, and its place among the MPI ranks. */
+#include <omp.h>
+#include <signal.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/ranks.h"
+#include "module.h"
+
+enum { GRACE_SECONDS = 3, MOST_THREADS = 1024, INTERRUPTED = 130 };
+
+/* Signal handlers can reach only globals. A run polls these between steps. */
+static volatile sig_atomic_t is_polling, was_interrupted, was_terminated;
+
+static void on_interrupt(int number) {
+  (void)number;
+  if (!is_polling || was_interrupted) _exit(INTERRUPTED);
+  was_interrupted = 1;
+}
+
+/* A script that is between two runs gets a moment to reach the next, which then saves its state. */
+static void on_terminate(int number) {
+  (void)number;
+  was_terminated = 1;
+  if (!is_polling) alarm(GRACE_SECONDS);
+}
+
+static void on_grace_over(int number) {
+  (void)number;
+  signal(SIGTERM, SIG_DFL);
+  raise(SIGTERM);
+}
+
+static void handle(int number, void (*handler)(int)) {
+  struct sigaction action = {.sa_flags = SA_RESTART};
+  action.sa_handler = handler;
+  sigaction(number, &action, NULL);
+}
+
+static int catch_signals(lua_State *L) {
+  (void)L;
+  handle(SIGINT, on_interrupt);
+  handle(SIGTERM, on_terminate);
+  handle(SIGUSR1, on_terminate); /* mpirun passes this one on, where it would kill on SIGTERM */
+  handle(SIGALRM, on_grace_over);
+  handle(SIGXFSZ, SIG_IGN); /* a file over its quota is then an ordinary error */
+  return 0;
+}
+
+/* Says whether a run is polling, and returns whether one was. */
+static int set_polling(lua_State *L) {
+  const bool was_polling = is_polling;
+  is_polling = lua_toboolean(L, 1);
+  if (was_terminated) alarm(is_polling ? 0 : GRACE_SECONDS);
+  lua_pushboolean(L, was_polling);
+  return 1;
+}
+
+/* "terminate", "interrupt" or nil, the same on all ranks. */
+static int poll_signals(lua_State *L) {
+  double seen[2] = {was_terminated, was_interrupted};
+  if (seen[1] > 0) was_interrupted = 0;
+  ylem_ranks_max(seen, 2);
+  if (seen[0] == 0 && seen[1] == 0) return 0;
+  lua_pushstring(L, seen[0] > 0 ? "terminate" : "interrupt");
+  return 1;
+}
+
+static int wall_clock(lua_State *L) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  lua_pushnumber(L, (double)now.tv_sec + 1e-9 * (double)now.tv_nsec);
+  return 1;
+}
+
+static int threads(lua_State *L) {
+  if (!lua_isnoneornil(L, 1)) {
+    const double count = luaL_checknumber(L, 1);
+    luaL_argcheck(L, count >= 1 && count <= MOST_THREADS, 1, "not a number of threads");
+    omp_set_num_threads((int)count);
+  }
+  lua_pushnumber(L, omp_get_max_threads());
+  return 1;
+}
+
+static int rank(lua_State *L) {
+  lua_pushnumber(L, ylem_rank());
+  lua_pushnumber(L, ylem_rank_count());
+  return 2;
+}
+
+static int max_over_ranks(lua_State *L) {
+  double value = luaL_checknumber(L, 1);
+  ylem_ranks_max(&value, 1);
+  push_number(L, value);
+  return 1;
+}
+
+/* Returns the first rank's string on all of them. */
+static int broadcast(lua_State *L) {
+  size_t length = 0;
+  const char *text = luaL_checklstring(L, 1, &length);
+  ylem_ranks_broadcast(&length, sizeof length);
+  char *shared = scratch(L, length, 1);
+  for (size_t n = 0; n < length && ylem_rank() == 0; n++) shared[n] = text[n];
+  ylem_ranks_broadcast(shared, length);
+  lua_pushlstring(L, shared, length);
+  return 1;
+}
+
+void add_process_functions(lua_State *L) {
+  static const luaL_Reg FUNCTIONS[] = {{"catch_signals", catch_signals},
+                                       {"set_polling", set_polling},
+                                       {"poll_signals", poll_signals},
+                                       {"clock", wall_clock},
+                                       {"threads", threads},
+                                       {"rank", rank},
+                                       {"max_over_ranks", max_over_ranks},
+                                       {"broadcast", broadcast},
+                                       {NULL, NULL}};
+  luaL_register(L, NULL, FUNCTIONS);
+}

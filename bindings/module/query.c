@@ -1,0 +1,128 @@
+/* Asking a simulation about its state. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "grid/grid.h"
+#include "module.h"
+
+static void destroy_grid(void *grid) {
+  ylem_grid_release(grid);
+  free(grid);
+}
+
+/* For each axis, the centres and faces of the stored cells. */
+static int coordinates(lua_State *L) {
+  const ylem_config config = check_grid(L, 1);
+  Handle *owner = push_handle(L, "grid", destroy_grid);
+  ylem_grid *grid = owner->object = calloc(1, sizeof *grid);
+  if (!grid) return luaL_error(L, "out of memory");
+  ylem_error error;
+  const ylem_status status = ylem_grid_init(grid, &config, &error);
+  if (status != YLEM_OK) return push_status(L, status, &error);
+  lua_newtable(L);
+  for (int a = 0; a < 3; a++) {
+    lua_newtable(L);
+    set_numbers(L, "centres", grid->axis[a].centre, (size_t)grid->axis[a].cells);
+    set_numbers(L, "faces", grid->axis[a].face, (size_t)grid->axis[a].cells + 1);
+    lua_rawseti(L, -2, a + 1);
+  }
+  return 1;
+}
+
+static int sample(lua_State *L) {
+  int count = 0;
+  const double *points = check_numbers(L, 3, &count);
+  const ylem_formula formula = check_formula(L, 2);
+  const size_t point_count = (size_t)count / 3,
+               value_count = point_count * (size_t)formula.output_count;
+  double *values = scratch(L, value_count, sizeof(double));
+  ylem_error error;
+  const ylem_status status =
+      ylem_sim_sample(check_simulation(L, 1), &formula, points, point_count, values, &error);
+  if (status != YLEM_OK) return push_status(L, status, &error);
+  push_numbers(L, values, value_count);
+  return 1;
+}
+
+static int summarise(lua_State *L) {
+  const ylem_formula formula = check_formula(L, 2);
+  ylem_summary summary;
+  ylem_error error;
+  const ylem_status status = ylem_sim_summarise(check_simulation(L, 1), &formula, &summary, &error);
+  if (status != YLEM_OK) return push_status(L, status, &error);
+  lua_newtable(L);
+  set_number(L, "min", summary.min);
+  set_number(L, "max", summary.max);
+  set_number(L, "mean", summary.mean);
+  set_numbers(L, "min_site", summary.min_site, 3);
+  set_numbers(L, "max_site", summary.max_site, 3);
+  return 1;
+}
+
+static void push_measures(lua_State *L, const ylem_surface_measures *measures) {
+  lua_newtable(L);
+  set_number(L, "area", measures->area);
+  set_number(L, "outgoing", measures->outgoing);
+  set_number(L, "ingoing", measures->ingoing);
+  set_number(L, "hawking_mass", measures->hawking_mass);
+  set_numbers(L, "spin", measures->spin, 3);
+}
+
+/* spheres(sim, { centre = ..., degree = ..., radii = ... }) */
+static int spheres(lua_State *L) {
+  int count = 0;
+  const double *centre = get_triple(L, 2, "centre"), *radii = get_numbers(L, 2, "radii", &count);
+  const int degree = get_int(L, 2, "degree");
+  ylem_surface_measures *measures = scratch(L, (size_t)count, sizeof *measures);
+  ylem_error error;
+  const ylem_status status = ylem_sim_measure_spheres(check_simulation(L, 1), centre, degree, radii,
+                                                      count, measures, &error);
+  if (status != YLEM_OK) return push_status(L, status, &error);
+  lua_newtable(L);
+  for (int n = 0; n < count; n++) {
+    push_measures(L, &measures[n]);
+    lua_rawseti(L, -2, n + 1);
+  }
+  return 1;
+}
+
+static void push_horizon(lua_State *L, const ylem_horizon *horizon) {
+  static const char *const OUTCOME[] = {"found", "cosmological", "shrank", "escaped",
+                                        "unconverged"};
+  const size_t order = (size_t)horizon->surface.degree + 1;
+  push_measures(L, &horizon->measures);
+  lua_pushstring(L, OUTCOME[horizon->outcome]);
+  lua_setfield(L, -2, "outcome");
+  set_number(L, "iterations", horizon->iterations);
+  set_number(L, "residual", horizon->residual);
+  set_number(L, "min_radius", horizon->min_radius);
+  set_number(L, "max_radius", horizon->max_radius);
+  set_number(L, "degree", horizon->surface.degree);
+  set_numbers(L, "centre", horizon->surface.centre, 3);
+  set_numbers(L, "modes", horizon->surface.modes, order * order);
+  set_numbers(L, "circumferences", horizon->circumference, 3);
+}
+
+/* find_horizon(sim, { centre = ..., degree = ..., modes = ... }) */
+static int find_horizon(lua_State *L) {
+  int count = 0;
+  ylem_surface guess = {.degree = get_int(L, 2, "degree")};
+  const double *modes = get_numbers(L, 2, "modes", &count);
+  luaL_argcheck(L, count <= YLEM_MAX_MODES, 2, "too many modes");
+  memcpy(guess.modes, modes, (size_t)count * sizeof(double));
+  memcpy(guess.centre, get_triple(L, 2, "centre"), sizeof guess.centre);
+  ylem_horizon horizon;
+  ylem_error error;
+  const ylem_status status =
+      ylem_sim_find_horizon(check_simulation(L, 1), &guess, &horizon, &error);
+  if (status != YLEM_OK) return push_status(L, status, &error);
+  push_horizon(L, &horizon);
+  return 1;
+}
+
+void add_query_functions(lua_State *L) {
+  static const luaL_Reg FUNCTIONS[] = {{"coordinates", coordinates},   {"sample", sample},
+                                       {"summarise", summarise},       {"spheres", spheres},
+                                       {"find_horizon", find_horizon}, {NULL, NULL}};
+  luaL_register(L, NULL, FUNCTIONS);
+}

@@ -1,0 +1,251 @@
+/* Making, changing and stepping simulations. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "module.h"
+
+static const char SIMULATION[] = "simulation", MARK[] = "mark";
+
+static void destroy_simulation(void *sim) { ylem_sim_destroy(sim); }
+static void destroy_mark(void *mark) { ylem_mark_destroy(mark); }
+
+ylem_sim *check_simulation(lua_State *L, int index) { return check_handle(L, index, SIMULATION); }
+
+ylem_config check_grid(lua_State *L, int index) {
+  static const char *const SYMMETRIES[] = {"none", "octant", "axial", "spherical", "planar", NULL};
+  ylem_config config = ylem_default_config();
+  config.stretch = get_number(L, index, "stretch");
+  config.symmetry = (ylem_symmetry)get_choice(L, index, "symmetry", SYMMETRIES);
+  const double *n = get_triple(L, index, "n"), *length = get_triple(L, index, "length");
+  for (int a = 0; a < 3; a++) {
+    config.n[a] = to_int(L, n[a]);
+    config.length[a] = length[a];
+  }
+  return config;
+}
+
+static ylem_config check_config(lua_State *L, int index) {
+  static const char *const SCHEMES[] = {"vacuum", "central", "shock_capturing", NULL};
+  ylem_config config = check_grid(L, get_table(L, index, "grid"));
+  config.scheme = (ylem_scheme)get_choice(L, index, "scheme", SCHEMES);
+  config.w = get_number(L, index, "w");
+  config.order = get_int(L, index, "order");
+  config.cfl = get_number(L, index, "cfl");
+  config.dt = get_number(L, index, "dt");
+  config.dissipation = get_number(L, index, "dissipation");
+  return config;
+}
+
+static void read_own_fields(lua_State *L, int list, ylem_gauge *gauge) {
+  const size_t count = lua_objlen(L, list);
+  luaL_argcheck(L, count <= YLEM_MAX_OWN, list, "too many fields");
+  for (gauge->own_count = 0; gauge->own_count < (int)count; gauge->own_count++) {
+    ylem_own_field *own = &gauge->own[gauge->own_count];
+    lua_rawgeti(L, list, gauge->own_count + 1);
+    const int entry = lua_gettop(L);
+    snprintf(own->name, sizeof own->name, "%s", get_text(L, entry, "name"));
+    own->is_vector = get_int(L, entry, "vector");
+    lua_settop(L, entry - 1);
+  }
+}
+
+/* A formula whose outputs are the rates of the own fields, with the other nodes by name. */
+static ylem_gauge check_gauge(lua_State *L, int index) {
+  const ylem_formula formula = check_formula(L, index);
+  const double *shift = get_triple(L, index, "shift_rate");
+  ylem_gauge gauge = {.nodes = formula.nodes,
+                      .node_count = formula.node_count,
+                      .lapse_rate = get_int(L, index, "lapse_rate"),
+                      .lapse = get_int(L, index, "lapse"),
+                      .shift_rate = {to_int(L, shift[0]), to_int(L, shift[1]), to_int(L, shift[2])},
+                      .lapse_stiffness = get_int(L, index, "lapse_stiffness"),
+                      .shift_stiffness = get_int(L, index, "shift_stiffness"),
+                      .relaxation = get_int(L, index, "relaxation")};
+  luaL_argcheck(L, formula.output_count <= YLEM_MAX_OWN, index, "too many fields");
+  memcpy(gauge.own_rate, formula.outputs, (size_t)formula.output_count * sizeof(int));
+  read_own_fields(L, get_table(L, index, "own"), &gauge);
+  return gauge;
+}
+
+/* The bytes, and a complaint if they do not fit. */
+static int memory_needed(lua_State *L) {
+  const ylem_config config = check_config(L, 1);
+  const ylem_gauge gauge = check_gauge(L, 2);
+  ylem_error error;
+  double bytes = 0;
+  const ylem_status status = ylem_memory_needed(&config, &gauge, &bytes, &error);
+  if (status != YLEM_OK) return push_status(L, status, &error);
+  lua_pushnumber(L, bytes);
+  if (ylem_check_memory(bytes, &error) == YLEM_OK) return 1;
+  lua_pushstring(L, error.message);
+  return 2;
+}
+
+static int create(lua_State *L) {
+  const ylem_config config = check_config(L, 1);
+  const ylem_gauge gauge = check_gauge(L, 2);
+  Handle *handle = push_handle(L, SIMULATION, destroy_simulation);
+  ylem_error error;
+  ylem_sim *sim = NULL;
+  const ylem_status status = ylem_sim_create(&config, &gauge, &sim, &error);
+  handle->object = sim;
+  return status == YLEM_OK ? 1 : push_status(L, status, &error);
+}
+
+static int set_gauge(lua_State *L) {
+  const ylem_gauge gauge = check_gauge(L, 2);
+  ylem_error error;
+  return push_status(L, ylem_sim_set_gauge(check_simulation(L, 1), &gauge, &error), &error);
+}
+
+static int step(lua_State *L) {
+  const double until = luaL_checknumber(L, 2);
+  ylem_error error;
+  return push_status(L, ylem_sim_step(check_simulation(L, 1), until, &error), &error);
+}
+
+/* t, dt, steps, repairs, and the time, x, y and z of the last repair. */
+static int progress(lua_State *L) {
+  const ylem_progress now = ylem_sim_progress(check_simulation(L, 1));
+  const double values[] = {now.t,
+                           now.dt,
+                           (double)now.steps,
+                           (double)now.repairs,
+                           now.repair_t,
+                           now.repair_site[0],
+                           now.repair_site[1],
+                           now.repair_site[2]};
+  for (int n = 0; n < 8; n++) push_number(L, values[n]);
+  return 8;
+}
+
+static int assign(lua_State *L) {
+  int count = 0;
+  const ylem_formula formula = check_formula(L, 2);
+  const int *fields = get_ints(L, 2, "fields", &count);
+  luaL_argcheck(L, count == formula.output_count, 2, "one field for each output");
+  ylem_error error;
+  return push_status(L, ylem_sim_assign(check_simulation(L, 1), &formula, fields, &error), &error);
+}
+
+typedef struct {
+  lua_State *L;
+  int field_count;
+  const double *x;
+  int count;
+  double y, z, *values;
+} Row;
+
+enum { SOURCE_INDEX = 3 };
+
+/* Runs protected, with the source as its argument and a Row as its upvalue. */
+static int call_source(lua_State *L) {
+  const Row *row = lua_touserdata(L, lua_upvalueindex(1));
+  lua_pushvalue(L, 1);
+  push_numbers(L, row->x, (size_t)row->count);
+  lua_pushnumber(L, row->y);
+  lua_pushnumber(L, row->z);
+  lua_call(L, 3, 1);
+  luaL_checktype(L, -1, LUA_TTABLE);
+  for (int n = 0; n < row->count * row->field_count; n++) {
+    lua_rawgeti(L, -1, n + 1);
+    row->values[n] = luaL_checknumber(L, -1);
+    lua_pop(L, 1);
+  }
+  return 0;
+}
+
+static ylem_status read_row(void *context, const double *x, int count, double y, double z,
+                            double *values, ylem_error *error) {
+  Row *row = context;
+  lua_State *L = row->L;
+  *row = (Row){L, row->field_count, x, count, y, z, NULL};
+  row->values = values;
+  lua_pushvalue(L, -1);
+  lua_pushvalue(L, SOURCE_INDEX);
+  const bool failed = lua_pcall(L, 1, 0, 0) != 0;
+  row->count = 0; /* in case a script has kept call_source, by way of the debug library */
+  if (!failed) return YLEM_OK;
+  ylem_describe(error, YLEM_IO, "%s",
+                lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "error in the initial data");
+  lua_pop(L, 1);
+  return YLEM_IO;
+}
+
+/* fill(sim, { fields = ... }, function(xs, y, z) return values end). An error in the function comes
+ * back as a failure of the kind "io". */
+static int fill(lua_State *L) {
+  luaL_checktype(L, SOURCE_INDEX, LUA_TFUNCTION);
+  int count = 0;
+  const int *fields = get_ints(L, 2, "fields", &count);
+  Row *row = scratch(L, 1, sizeof(Row));
+  *row = (Row){.L = L, .field_count = count};
+  lua_pushvalue(L, -1);
+  lua_pushcclosure(L, call_source, 1);
+  ylem_sim *sim = check_simulation(L, 1);
+  Handle *handle = lua_touserdata(L, 1);
+  ylem_error error;
+  handle->is_busy = true;
+  const ylem_status status = ylem_sim_fill(sim, fields, count, read_row, row, &error);
+  handle->is_busy = false;
+  return push_status(L, status, &error);
+}
+
+static int mark(lua_State *L) {
+  Handle *handle = push_handle(L, MARK, destroy_mark);
+  ylem_error error;
+  ylem_mark *copy = NULL;
+  const ylem_status status = ylem_sim_mark(check_simulation(L, 1), &copy, &error);
+  handle->object = copy;
+  return status == YLEM_OK ? 1 : push_status(L, status, &error);
+}
+
+static int rewind_to(lua_State *L) {
+  ylem_error error;
+  return push_status(L, ylem_sim_rewind(check_simulation(L, 1), check_handle(L, 2, MARK), &error),
+                     &error);
+}
+
+static int checkpoint(lua_State *L) {
+  const char *path = check_path(L, 2), *notes = check_path(L, 3);
+  ylem_error error;
+  return push_status(L, ylem_sim_checkpoint(check_simulation(L, 1), path, notes, &error), &error);
+}
+
+static int restore(lua_State *L) {
+  const char *path = check_path(L, 2);
+  ylem_error error;
+  return push_status(L, ylem_sim_restore(check_simulation(L, 1), path, &error), &error);
+}
+
+static int checkpoint_notes(lua_State *L) {
+  const char *path = check_path(L, 1);
+  Handle *owner = push_handle(L, "text", free);
+  ylem_error error;
+  char *notes = NULL;
+  const ylem_status status = ylem_checkpoint_notes(path, &notes, &error);
+  if (status != YLEM_OK) return push_status(L, status, &error);
+  owner->object = notes;
+  lua_pushstring(L, notes);
+  return 1;
+}
+
+void add_simulation_functions(lua_State *L) {
+  static const luaL_Reg FUNCTIONS[] = {{"memory_needed", memory_needed},
+                                       {"create", create},
+                                       {"set_gauge", set_gauge},
+                                       {"step", step},
+                                       {"progress", progress},
+                                       {"assign", assign},
+                                       {"fill", fill},
+                                       {"mark", mark},
+                                       {"rewind", rewind_to},
+                                       {"checkpoint", checkpoint},
+                                       {"restore", restore},
+                                       {"checkpoint_notes", checkpoint_notes},
+                                       {NULL, NULL}};
+  luaL_register(L, NULL, FUNCTIONS);
+}

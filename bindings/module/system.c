@@ -1,0 +1,128 @@
+/* What Lua's own library lacks for handling files and other programs. */
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "io/files.h"
+#include "module.h"
+
+extern char **environ; /* NOLINT: unistd.h declares it on some systems only */
+
+/* Pushes true, or nil and the reason. `failure` is 0 or an errno. */
+static int push_outcome(lua_State *L, int failure) {
+  if (!failure) {
+    lua_pushboolean(L, true);
+    return 1;
+  }
+  lua_pushnil(L);
+  lua_pushstring(L, strerror(failure));
+  return 2;
+}
+
+static int make_folder(lua_State *L) {
+  return push_outcome(L, mkdir(check_path(L, 1), 0777) == 0 || errno == EEXIST ? 0 : errno);
+}
+
+/* "folder", "file" or "other", and the size; nil if there is nothing. */
+static int inspect(lua_State *L) {
+  struct stat status;
+  if (stat(check_path(L, 1), &status) != 0) return push_outcome(L, errno);
+  lua_pushstring(L, S_ISDIR(status.st_mode)   ? "folder"
+                    : S_ISREG(status.st_mode) ? "file"
+                                              : "other");
+  lua_pushnumber(L, (double)status.st_size);
+  return 2;
+}
+
+static void close_folder(void *folder) { closedir(folder); }
+
+static int list_folder(lua_State *L) {
+  const char *path = check_path(L, 1);
+  Handle *owner = push_handle(L, "folder", close_folder);
+  DIR *folder = owner->object = opendir(path);
+  if (!folder) return push_outcome(L, errno);
+  lua_newtable(L);
+  int count = 0;
+  for (const struct dirent *entry = NULL; (entry = readdir(folder));) {
+    lua_pushstring(L, entry->d_name);
+    lua_rawseti(L, -2, ++count);
+  }
+  owner->object = NULL;
+  closedir(folder);
+  return 1;
+}
+
+static int real_path(lua_State *L) {
+  char resolved[YLEM_PATH_SIZE];
+  if (!realpath(check_path(L, 1), resolved)) return push_outcome(L, errno);
+  lua_pushstring(L, resolved);
+  return 1;
+}
+
+static int truncate_file(lua_State *L) {
+  const double size = luaL_checknumber(L, 2);
+  luaL_argcheck(L, size >= 0 && size < 1e18, 2, "not a size");
+  return push_outcome(L, truncate(check_path(L, 1), (off_t)size) == 0 ? 0 : errno);
+}
+
+static int sync_file(lua_State *L) {
+  ylem_error error;
+  return push_status(L, ylem_sync_file(check_path(L, 1), &error), &error);
+}
+
+static int publish(lua_State *L) {
+  ylem_error error;
+  return push_status(L, ylem_publish_file(check_path(L, 1), check_path(L, 2), &error), &error);
+}
+
+/* The columns and rows of the terminal on this descriptor, or nil if it is not one. */
+static int terminal_size(lua_State *L) {
+  const int descriptor = to_int(L, luaL_checknumber(L, 1));
+  struct winsize size = {0};
+  if (!isatty(descriptor)) return 0;
+  ioctl(descriptor, TIOCGWINSZ, &size);
+  lua_pushnumber(L, size.ws_col ? size.ws_col : 80);
+  lua_pushnumber(L, size.ws_row ? size.ws_row : 24);
+  return 2;
+}
+
+/* run_program(name, input, output, errors): runs it, with no shell, on three files.
+ * Returns its exit status, or nil if it could not start. */
+static int run_program(lua_State *L) {
+  char name[256];
+  snprintf(name, sizeof name, "%s", check_path(L, 1));
+  const char *const files[] = {check_path(L, 2), check_path(L, 3), check_path(L, 4)};
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  for (int n = 0; n < 3; n++)
+    posix_spawn_file_actions_addopen(&actions, n, files[n],
+                                     n ? O_WRONLY | O_CREAT | O_TRUNC : O_RDONLY, 0666);
+  pid_t child = 0;
+  const int failure =
+      posix_spawnp(&child, name, &actions, NULL, (char *const[]){name, NULL}, environ);
+  posix_spawn_file_actions_destroy(&actions);
+  if (failure) return push_outcome(L, failure);
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0)
+    if (errno != EINTR) return push_outcome(L, errno);
+  lua_pushnumber(L, WIFEXITED(status) ? WEXITSTATUS(status) : 128);
+  return 1;
+}
+
+void add_system_functions(lua_State *L) {
+  static const luaL_Reg FUNCTIONS[] = {
+      {"make_folder", make_folder}, {"inspect", inspect},
+      {"list_folder", list_folder}, {"real_path", real_path},
+      {"truncate", truncate_file},  {"sync", sync_file},
+      {"publish", publish},         {"terminal_size", terminal_size},
+      {"run_program", run_program}, {NULL, NULL}};
+  luaL_register(L, NULL, FUNCTIONS);
+}

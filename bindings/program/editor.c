@@ -1,0 +1,78 @@
+/* Reading lines from a terminal, through libedit's readline interface. */
+#include <stdio.h>
+/* stdio.h must come first */
+#include <editline/readline.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "program.h"
+
+enum { COMPLETER_INDEX = 2, HISTORY_LINES = 1000 };
+
+/* libedit passes no context to its callbacks. Both are set only while a line is being read. */
+static lua_State *reader;
+static int next_match;
+
+static char *next_completion(const char *word, int is_continuing) {
+  (void)word;
+  next_match = is_continuing ? next_match + 1 : 1;
+  lua_rawgeti(reader, -1, next_match);
+  char *match = lua_type(reader, -1) == LUA_TSTRING ? strdup(lua_tostring(reader, -1)) : NULL;
+  lua_pop(reader, 1);
+  return match;
+}
+
+/* Asks the Lua completer, with the word and the text before it, for a list of matches. */
+static char **complete(const char *word, int start, int end) {
+  (void)end;
+  rl_attempted_completion_over = 1;
+  rl_completion_append_character = 0;
+  lua_pushvalue(reader, COMPLETER_INDEX);
+  lua_pushstring(reader, word);
+  lua_pushlstring(reader, rl_line_buffer, strnlen(rl_line_buffer, (size_t)start));
+  const bool has_matches = lua_pcall(reader, 2, 1, 0) == 0 && lua_istable(reader, -1);
+  char **matches = has_matches ? rl_completion_matches(word, next_completion) : NULL;
+  lua_pop(reader, 1);
+  return matches;
+}
+
+/* read_line(prompt, completer) returns the line, or nil at the end of input. */
+static int read_line(lua_State *L) {
+  const char *prompt = luaL_checkstring(L, 1);
+  luaL_checktype(L, COMPLETER_INDEX, LUA_TFUNCTION);
+  if (reader) return luaL_error(L, "a line is already being read");
+  reader = L;
+  char *line = readline(prompt);
+  reader = NULL;
+  if (!line) return 0;
+  if (line[0]) add_history(line);
+  lua_pushstring(L, line);
+  free(line);
+  return 1;
+}
+
+static int load_history(lua_State *L) {
+  read_history(check_path(L, 1));
+  return 0;
+}
+
+static int save_history(lua_State *L) {
+  write_history(check_path(L, 1));
+  return 0;
+}
+
+int luaopen_ylem_editor(lua_State *L) {
+  static const luaL_Reg FUNCTIONS[] = {{"read_line", read_line},
+                                       {"load_history", load_history},
+                                       {"save_history", save_history},
+                                       {NULL, NULL}};
+  static char word_breaks[] = " \t\n\"'()[]{}=,;+-*/^%<>~#";
+  rl_readline_name = "ylem";
+  rl_basic_word_break_characters = rl_completer_word_break_characters = word_breaks;
+  rl_attempted_completion_function = complete;
+  using_history();
+  stifle_history(HISTORY_LINES);
+  lua_newtable(L);
+  luaL_register(L, NULL, FUNCTIONS);
+  return 1;
+}

@@ -1,0 +1,17 @@
+/* The parts of the `ylem` program that the Lua module does not have. */
+#ifndef YLEM_PROGRAM_H
+#define YLEM_PROGRAM_H
+
+#include "module.h"
+
+/* The Lua module `ylem.editor`: line editing, history and completion. */
+int luaopen_ylem_editor(lua_State *L);
+
+/* Starts MPI, if this build has it and a launcher started the program. */
+void start_job(int *argc, char ***argv);
+
+/* Ends the process on all ranks. A message (or NULL) is printed once, however many ranks have it.
+ */
+_Noreturn void end_job(int status, const char *message);
+
+#endif

@@ -10,7 +10,7 @@ static void destroy_grid(void *grid) {
   free(grid);
 }
 
-/* For each axis, the centres and faces of the stored cells. */
+/* For each axis, how many cells are stored, and the centres and faces of those in the box. */
 static int coordinates(lua_State *L) {
   const ylem_config config = check_grid(L, 1);
   Handle *owner = push_handle(L, "grid", destroy_grid);
@@ -22,8 +22,12 @@ static int coordinates(lua_State *L) {
   lua_newtable(L);
   for (int a = 0; a < 3; a++) {
     lua_newtable(L);
-    set_numbers(L, "centres", grid->axis[a].centre, (size_t)grid->axis[a].cells);
-    set_numbers(L, "faces", grid->axis[a].face, (size_t)grid->axis[a].cells + 1);
+    const ylem_axis *axis = &grid->axis[a];
+    const int first = axis->low == YLEM_EDGE_OPEN ? axis->outskirts : 0;
+    const size_t count = (size_t)(axis->cells - axis->outskirts - first);
+    set_numbers(L, "centres", axis->centre + first, count);
+    set_numbers(L, "faces", axis->face + first, count + 1);
+    set_number(L, "cells", axis->cells);
     lua_rawseti(L, -2, a + 1);
   }
   return 1;

@@ -7,13 +7,14 @@ enum { POINTS_WORTH_THREADS = 256 };
 
 void ylem_prepare(const ylem_sim *sim, const double *state, double t, const ylem_program *program) {
   const ylem_axis *axis = sim->grid.axis;
-  const double corner[3] = {axis[0].length / 2, axis[1].length / 2, axis[2].length / 2};
+  double farthest[3];
+  FOR(a) farthest[a] = axis[a].outskirts ? axis[a].centre[axis[a].cells - 1] : axis[a].length / 2;
   program->uniform[0] = t;
   for (int n = 0; n < program->average_count; n++) {
     const ylem_average *average = &program->averages[n];
     double *value = &program->uniform[average->node];
     if (average->op == YLEM_OP_FAR)
-      ylem_evaluate_points(sim, state, &average->routine, program->uniform, corner, 1, value);
+      ylem_evaluate_points(sim, state, &average->routine, program->uniform, farthest, 1, value);
     else
       *value = ylem_reduce(sim, state, &average->routine, program->uniform).mean;
   }

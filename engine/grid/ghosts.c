@@ -1,5 +1,6 @@
 #include "grid/ghosts.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -142,7 +143,7 @@ static void copy_row(const ylem_ghosts *ghosts, const ylem_layout *layout, const
     for (double *at = to + slot * lanes; at < to + layout->row_interior; at += layout->block)
       for (ptrdiff_t lane = 0; lane < lanes; lane++) at[lane] = -at[lane];
   }
-  ylem_ghosts_fill_row_ends(ghosts, layout, to, 0, YLEM_MAX_CELLS_PER_AXIS);
+  ylem_ghosts_fill_row_ends(ghosts, layout, to, 0, INT_MAX);
 }
 
 void ylem_ghosts_send(const ylem_ghosts *ghosts, const ylem_layout *layout, const double *state) {

@@ -8,54 +8,10 @@
 #include "base/memory.h"
 #include "base/ranks.h"
 #include "base/tensor.h"
+#include "grid/maps.h"
 
 enum { PADDING = 8, TABLES = 5, CELLS_WORTH_THREADS = 1500 };
 static const double MAX_STRETCH = 1e9;
-
-/* A map from the uniform coordinate ξ to x, with its first two derivatives. */
-typedef struct {
-  double x, slope, curvature;
-} Mapped;
-
-/* Periodic: x = ξ − s sin(kξ)/k. */
-static Mapped sine_map(double xi, double length, double stretch) {
-  const double s = 1 - 1 / stretch, k = 2 * PI / length;
-  return (Mapped){xi - s * sin(k * xi) / k, 1 - s * cos(k * xi), s * k * sin(k * xi)};
-}
-
-/* For open edges: x ∝ sinh(kξ), whose cells grow by a constant factor. */
-static Mapped sinh_map(double xi, double length, double steepness) {
-  const double k = 2 * steepness / length, scale = length / (2 * sinh(steepness));
-  return (Mapped){scale * sinh(k * xi), scale * k * cosh(k * xi), scale * k * k * sinh(k * xi)};
-}
-
-/* Solves sinh(b)/b = stretch. */
-static double sinh_steepness(double stretch) {
-  double low = 0, high = 40;
-  for (int halving = 0; halving < 80; halving++) {
-    const double middle = (low + high) / 2;
-    *(sinh(middle) / middle < stretch ? &low : &high) = middle;
-  }
-  return high;
-}
-
-static void place_cells(ylem_axis *axis, int n, double stretch, int radial_power) {
-  const bool use_sinh = axis->high == YLEM_EDGE_OPEN && stretch > 1;
-  Mapped (*const map)(double, double, double) = use_sinh ? sinh_map : sine_map;
-  const double shape = use_sinh ? sinh_steepness(stretch) : stretch;
-  const double h = axis->length / n, start = axis->low == YLEM_EDGE_MIRROR ? 0 : -n / 2.0;
-  double volume = 0;
-  for (int i = -YLEM_GHOSTS; i < axis->cells + PADDING; i++) {
-    const Mapped at = map((start + i + 0.5) * h, axis->length, shape);
-    axis->centre[i] = at.x;
-    axis->face[i] = map((start + i) * h, axis->length, shape).x;
-    axis->density[i] = 1 / (at.slope * h);
-    axis->bend[i] = -at.curvature / (at.slope * at.slope * at.slope * h);
-    axis->weight[i] = at.slope * pow(at.x, radial_power);
-    if (i >= 0 && i < axis->cells) volume += axis->weight[i];
-  }
-  for (int i = 0; i < axis->cells; i++) axis->weight[i] /= volume;
-}
 
 static ylem_status allocate_tables(ylem_axis *axis, ylem_error *error) {
   const size_t size = (size_t)axis->cells + YLEM_GHOSTS + PADDING;
@@ -72,13 +28,13 @@ static bool is_stored(ylem_symmetry symmetry, int a) {
   return symmetry != YLEM_AXIAL || a != 1;
 }
 
-static ylem_status check_axis(const ylem_config *config, int a, bool is_halved, ylem_error *error) {
+static ylem_status check_axis(const ylem_config *config, int a, bool must_be_even, ylem_error *error) {
   const int n = config->n[a];
   if (n < 1 || n > YLEM_MAX_CELLS_PER_AXIS)
     return YLEM_FAIL(error, YLEM_INVALID, "n must be from 1 to %d, not %d", YLEM_MAX_CELLS_PER_AXIS,
                      n);
-  if (is_halved && n % 2)
-    return YLEM_FAIL(error, YLEM_INVALID, "this symmetry halves the box, so n must be even, not %d",
+  if (must_be_even && n % 2)
+    return YLEM_FAIL(error, YLEM_INVALID, "with this symmetry n must be even, not %d",
                      n);
   if (!(config->length[a] >= 1e-30 && config->length[a] <= 1e30))
     return YLEM_FAIL(error, YLEM_INVALID, "length must be from 1e-30 to 1e30, not %g",
@@ -98,16 +54,20 @@ static ylem_status init_axis(ylem_grid *grid, const ylem_config *config, int a, 
   }
   const bool is_radial = ylem_grid_is_rotated(grid) && a == 0;
   const bool is_halved = is_radial || grid->symmetry == YLEM_OCTANT;
-  YLEM_TRY(check_axis(config, a, is_halved, error));
+  YLEM_TRY(check_axis(config, a, is_halved || ylem_grid_is_rotated(grid), error));
   axis->cells = config->n[a] / (is_halved ? 2 : 1);
   axis->length = config->length[a];
   axis->ghosts = YLEM_GHOSTS;
   axis->high = is_halved ? YLEM_EDGE_MIRROR : YLEM_EDGE_PERIODIC;
   if (ylem_grid_is_rotated(grid)) axis->high = YLEM_EDGE_OPEN;
   axis->low = is_halved ? YLEM_EDGE_MIRROR : axis->high;
+  const int dimensions = grid->symmetry == YLEM_SPHERICAL ? 3 : 1 + is_radial;
+  const double to_corners = ylem_grid_is_rotated(grid) ? sqrt(dimensions) * axis->length / 2 : 0;
+  const ylem_map map = ylem_map_for(config->n[a], axis->length, config->stretch, to_corners);
+  axis->outskirts = map.outskirts;
+  if (map.outskirts) axis->cells = is_radial ? map.inner + map.outskirts : config->n[a] + 2 * map.outskirts;
   YLEM_TRY(allocate_tables(axis, error));
-  const int radial_power = grid->symmetry == YLEM_SPHERICAL ? 2 : is_radial;
-  place_cells(axis, config->n[a], config->stretch, radial_power);
+  ylem_place_cells(axis, &map, dimensions, -YLEM_GHOSTS, axis->cells + PADDING);
   return YLEM_OK;
 }
 

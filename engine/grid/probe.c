@@ -91,10 +91,9 @@ static unsigned fold(const ylem_grid *grid, const double point[3], double folded
   }
   FOR(a) {
     const ylem_axis *axis = &grid->axis[a];
-    const double half = axis->length / 2;
-    if (fabs(folded[a]) > half)
-      folded[a] = axis->high == YLEM_EDGE_OPEN ? copysign(half, folded[a])
-                                               : remainder(folded[a], axis->length);
+    const double edge = axis->high == YLEM_EDGE_OPEN ? axis->face[axis->cells] : axis->length / 2;
+    if (fabs(folded[a]) > edge)
+      folded[a] = axis->high == YLEM_EDGE_OPEN ? copysign(edge, folded[a]) : remainder(folded[a], axis->length);
     if (axis->low == YLEM_EDGE_MIRROR && folded[a] < 0) {
       folded[a] = -folded[a];
       mirrors |= 1U << a;

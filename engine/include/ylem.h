@@ -154,8 +154,8 @@ typedef struct {
 typedef enum {
   YLEM_FULL_BOX,
   YLEM_OCTANT,    /* mirrors at x = 0, y = 0 and z = 0 */
-  YLEM_AXIAL,     /* about the z axis; the outer edges are open */
-  YLEM_SPHERICAL, /* the outer edge is open */
+  YLEM_AXIAL,     /* about the z axis; not periodic, but open to a universe outside */
+  YLEM_SPHERICAL, /* likewise, about the origin */
   YLEM_PLANAR     /* fields depend on x alone */
 } ylem_symmetry;
 

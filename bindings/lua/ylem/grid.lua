@@ -11,7 +11,7 @@ local setup = {}
 ---@field stretch number
 ---@field cells integer how many are stored
 ---@field spacing number the smallest, which is at the centre
----@field axes { centres: number[], faces: number[] }[] of the stored cells
+---@field axes { centres: number[], faces: number[], cells: integer }[] the stored cells in the box
 local Grid
 Grid, setup.grid_kind = check.class "a grid from ylem.grid { ... }"
 
@@ -57,15 +57,14 @@ end
 ---@return number[] centres, number[] faces
 function Grid:unfolded(axis)
   local stored = self.axes[FOLLOWS[self.symmetry][axis]]
-  local function whole(values)
-    local result = {}
-    for index = stored.faces[1] == 0 and #values or 0, 1, -1 do
-      if values[index] > 0 then result[#result + 1] = -values[index] end
-    end
-    for _, x in ipairs(values) do result[#result + 1] = x end
-    return result
+  local is_halved, result = stored.faces[1] == 0, {}
+  for index, values in ipairs { stored.centres, stored.faces } do
+    local count, whole = is_halved and self.n[axis] / 2 + index - 1 or #values, {}
+    for n = is_halved and count or 0, index, -1 do whole[#whole + 1] = -values[n] end
+    for n = 1, count do whole[#whole + 1] = values[n] end
+    result[index] = whole
   end
-  return whole(stored.centres), whole(stored.faces)
+  return result[1], result[2]
 end
 
 ---@return string
@@ -89,7 +88,7 @@ function setup.grid(options)
   grid.axes = check.ok(core.coordinates(grid))
   grid.cells, grid.spacing = 1, math.huge
   for axis = 1, 3 do
-    grid.cells = grid.cells * #grid.axes[axis].centres
+    grid.cells = grid.cells * grid.axes[axis].cells
     grid.spacing = math.min(grid.spacing, grid.length[axis] / (grid.n[axis] * grid.stretch))
   end
   return setmetatable(grid, Grid)

@@ -3,7 +3,7 @@ local check = require "ylem.util.check"
 
 ---@class ylem.Region
 ---@field axes { centres: number[], faces: number[] }[]
----@field is_stored boolean whether these are the grid's own cells, or points to interpolate at
+---@field is_stored boolean whether these are all the grid's own cells, or points to interpolate at
 ---@field is_uniform_volume boolean
 
 local MOST_POINTS = 2 ^ 31
@@ -52,5 +52,5 @@ return function(grid, options)
   end
   local is_volume = spans == "xyz" and (grid:stores(2) or not is_stored)
   local is_solid = #axes[1].centres > 1 and #axes[2].centres > 1 and #axes[3].centres > 1
-  return { axes = axes, is_stored = is_stored, is_uniform_volume = is_volume and (is_stored or is_solid) and (grid.stretch == 1 or options.points ~= nil) }
+  return { axes = axes, is_stored = is_stored and grid:is_periodic(), is_uniform_volume = is_volume and (is_stored or is_solid) and (grid.stretch == 1 or options.points ~= nil) }
 end

@@ -1,0 +1,96 @@
+#include "grid/maps.h"
+
+#include "base/tensor.h"
+
+enum { FEWEST_OUTSKIRTS = 20, OUTSKIRTS_WIDTH = 3 /* box lengths */ };
+
+/* x, and its first two derivatives by the cell index. */
+typedef struct {
+  double x, slope, curvature;
+} Mapped;
+
+/* Periodic: x = ξ − s sin(kξ)/k. Open: x ∝ sinh(kξ), whose cells grow by a constant factor. */
+static Mapped inner_map(const ylem_map *map, double index) {
+  if (map->steepness > 0) {
+    const double k = 2 * map->steepness / map->n, scale = map->length / (2 * sinh(map->steepness));
+    return (Mapped){scale * sinh(k * index), scale * k * cosh(k * index), scale * k * k * sinh(k * index)};
+  }
+  const double h = map->length / map->n, k = 2 * PI / map->n, s = 1 - 1 / map->stretch;
+  return (Mapped){h * (index - s * sin(k * index) / k), h * (1 - s * cos(k * index)), h * s * k * sin(k * index)};
+}
+
+/* The outskirts add a sixth power, which joins on more smoothly than the differences can tell. */
+static Mapped map_at(const ylem_map *map, double index) {
+  Mapped at = inner_map(map, index);
+  if (!map->outskirts || fabs(index) <= map->inner) return at;
+  const double depth = fabs(index) - map->inner;
+  const double added = OUTSKIRTS_WIDTH * map->length * pow(depth / map->outskirts, 6);
+  at.x += copysign(added, index);
+  at.slope += 6 * added / depth;
+  at.curvature += copysign(30 * added / (depth * depth), index);
+  return at;
+}
+
+ylem_map ylem_map_for(int n, double length, double stretch, double reach) {
+  ylem_map map = {.n = n, .length = length, .stretch = stretch, .inner = n / 2};
+  if (reach == 0) return map;
+  double high = 40; /* solves sinh(steepness)/steepness = stretch */
+  for (int halving = 0; halving < 80 && stretch > 1; halving++) {
+    const double middle = (map.steepness + high) / 2;
+    *(sinh(middle) / middle < stretch ? &map.steepness : &high) = middle;
+  }
+  while (inner_map(&map, map.inner).x < reach * (1 - 1e-9)) map.inner++;
+  map.outskirts = n / 8 > FEWEST_OUTSKIRTS ? n / 8 : FEWEST_OUTSKIRTS;
+  return map;
+}
+
+/* How much of a circle lies inside a square, and of a sphere inside a cube, of half-width 1. */
+static double circle_inside(double r) { return r <= 1 ? 1 : fmax(0, 1 - 4 / PI * acos(1 / r)); }
+
+static double sphere_inside(double r) {
+  enum { RINGS = 64 };
+  if (r <= 1 || r * r >= 3) return r <= 1;
+  double share = 0;
+  for (int ring = 0; ring < RINGS; ring++) share += circle_inside(sqrt(r * r - pow((ring + 0.5) / RINGS, 2)));
+  return share / (RINGS * r);
+}
+
+/* Only the parts of a shell that are inside the box count, so that a mean is that of the 3D grid.
+ * The cut shells take up the error of the sum, since the background is all that they should hold. */
+static void weigh_shells(ylem_axis *axis, int dimensions) {
+  const double half = axis->length / 2;
+  double whole = 0, cut = 0;
+  for (int i = 0; i < axis->cells; i++) {
+    const double r = axis->centre[i] / half, width = 1 / (axis->density[i] * half);
+    axis->weight[i] = PI / 2 * r * width * (dimensions == 3 ? r * sphere_inside(r) : circle_inside(r));
+    *(r <= 1 ? &whole : &cut) += axis->weight[i];
+  }
+  const bool is_resolved = cut > 0 && whole < 1;
+  for (int i = 0; i < axis->cells; i++) {
+    if (!is_resolved)
+      axis->weight[i] /= whole + cut;
+    else if (axis->centre[i] / half > 1)
+      axis->weight[i] *= (1 - whole) / cut;
+  }
+}
+
+static void weigh_slabs(ylem_axis *axis) {
+  double total = 0;
+  for (int i = axis->outskirts; i < axis->cells - axis->outskirts; i++) total += 1 / axis->density[i];
+  for (int i = axis->outskirts; i < axis->cells - axis->outskirts; i++) axis->weight[i] = 1 / (axis->density[i] * total);
+}
+
+void ylem_place_cells(ylem_axis *axis, const ylem_map *map, int dimensions, int first, int end) {
+  const double start = axis->low == YLEM_EDGE_MIRROR ? 0 : -axis->cells / 2.0;
+  for (int i = first; i < end; i++) {
+    const Mapped at = map_at(map, start + i + 0.5);
+    axis->centre[i] = at.x;
+    axis->face[i] = map_at(map, start + i).x;
+    axis->density[i] = 1 / at.slope;
+    axis->bend[i] = -at.curvature / (at.slope * at.slope * at.slope);
+  }
+  if (dimensions > 1)
+    weigh_shells(axis, dimensions);
+  else
+    weigh_slabs(axis);
+}

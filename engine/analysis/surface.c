@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/threads.h"
 #include "grid/probe.h"
 #include "spacetime/geometry.h"
 
@@ -28,6 +29,16 @@ static ylem_slice_point slice_point_of(const Cell *cell) {
   return slice;
 }
 
+static void share_samples(const ylem_probe *probe, const double (*points)[3], int count,
+                          ylem_slice_point *samples) {
+  Cell cell;
+  clear_cell(&cell);
+#pragma omp for nowait
+  for (int p = 0; p < count; p++)
+    samples[p] =
+        ylem_probe_at(probe, points[p], &cell) ? slice_point_of(&cell) : (ylem_slice_point){0};
+}
+
 void ylem_sample_slice(const ylem_sim *sim, const double (*points)[3], int count,
                        ylem_slice_point *samples) {
   ylem_needs needs = {0};
@@ -35,15 +46,7 @@ void ylem_sample_slice(const ylem_sim *sim, const double (*points)[3], int count
   ylem_require(&needs, YLEM_K, YLEM_CONNECTION - YLEM_K, NEED_VALUE);
   const ylem_probe probe =
       ylem_probe_for(&sim->grid, &sim->storage.layout, sim->storage.now, &needs);
-#pragma omp parallel if (count >= POINTS_WORTH_THREADS)
-  {
-    Cell cell;
-    clear_cell(&cell);
-#pragma omp for
-    for (int p = 0; p < count; p++)
-      samples[p] =
-          ylem_probe_at(&probe, points[p], &cell) ? slice_point_of(&cell) : (ylem_slice_point){0};
-  }
+  ON_THREADS(count >= POINTS_WORTH_THREADS, share_samples(&probe, points, count, samples));
   if (sim->grid.is_split)
     ylem_ranks_merge((double *)samples, (size_t)count * (sizeof *samples / sizeof(double)));
 }

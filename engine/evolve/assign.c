@@ -4,17 +4,20 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/threads.h"
 #include "evolve/evaluate.h"
 #include "evolve/report.h"
 
+static void settle_share(const ylem_sim *sim, double *state, ylem_report *report) {
+  const ylem_domain domain = ylem_domain_of(sim);
+  ylem_report part = YLEM_EMPTY_REPORT;
+  sim->kernel->settle(&domain, state, &part);
+  ylem_report_merge(report, &part);
+}
+
 static void complete(const ylem_sim *sim, double *state, ylem_report *report) {
   const ylem_domain domain = ylem_domain_of(sim);
-#pragma omp parallel if (ylem_grid_wants_threads(&sim->grid))
-  {
-    ylem_report part = YLEM_EMPTY_REPORT;
-    sim->kernel->settle(&domain, state, &part);
-    ylem_report_merge(report, &part);
-  }
+  ON_THREADS(ylem_grid_wants_threads(&sim->grid), settle_share(sim, state, report));
   ylem_ghosts_send(domain.ghosts, domain.layout, state);
   ylem_ghosts_finish(domain.ghosts, domain.grid, domain.layout, state);
 }

@@ -1,5 +1,6 @@
 #include "evolve/evaluate.h"
 
+#include "base/threads.h"
 #include "evolve/equations.h"
 #include "grid/probe.h"
 
@@ -23,8 +24,9 @@ void ylem_prepare(const ylem_sim *sim, const double *state, double t, const ylem
 void ylem_evaluate_cells(const ylem_sim *sim, const double *state, const ylem_program *program,
                          ylem_sink sink, void *context) {
   const ylem_domain domain = ylem_domain_of(sim);
-#pragma omp parallel if (ylem_grid_wants_threads(&sim->grid))
-  sim->kernel->evaluate(&domain, state, &program->main, program->uniform, sink, context);
+  ON_THREADS(
+      ylem_grid_wants_threads(&sim->grid),
+      sim->kernel->evaluate(&domain, state, &program->main, program->uniform, sink, context));
 }
 
 typedef struct {
@@ -50,26 +52,30 @@ void ylem_evaluate_into(const ylem_sim *sim, const double *state, const ylem_pro
   ylem_evaluate_cells(sim, state, program, write_slots, &context);
 }
 
+static void share_points(const ylem_config *config, const ylem_probe *probe,
+                         const ylem_routine *routine, const double *uniform, const double *points,
+                         size_t count, double *values) {
+  const size_t outputs = (size_t)routine->output_count;
+  Cell cell;
+  start_routine(routine, uniform, &cell);
+#pragma omp for nowait
+  for (size_t p = 0; p < count; p++) {
+    const bool is_mine = ylem_probe_at(probe, points + 3 * p, &cell);
+    if (is_mine && reads_derived(routine)) find_derived(&cell, config);
+    if (is_mine) run_routine(routine, &cell);
+    for (size_t o = 0; o < outputs; o++)
+      values[p * outputs + o] = is_mine ? routine_output(routine, &cell, (int)o) : 0;
+  }
+}
+
 void ylem_evaluate_points(const ylem_sim *sim, const double *state, const ylem_routine *routine,
                           const double *uniform, const double *points, size_t count,
                           double *values) {
   const ylem_needs needs = needs_of(routine);
   const ylem_probe probe = ylem_probe_for(&sim->grid, &sim->storage.layout, state, &needs);
-  const size_t outputs = (size_t)routine->output_count;
-#pragma omp parallel if (count >= POINTS_WORTH_THREADS)
-  {
-    Cell cell;
-    start_routine(routine, uniform, &cell);
-#pragma omp for
-    for (size_t p = 0; p < count; p++) {
-      const bool is_mine = ylem_probe_at(&probe, points + 3 * p, &cell);
-      if (is_mine && reads_derived(routine)) find_derived(&cell, &sim->config);
-      if (is_mine) run_routine(routine, &cell);
-      for (size_t o = 0; o < outputs; o++)
-        values[p * outputs + o] = is_mine ? routine_output(routine, &cell, (int)o) : 0;
-    }
-  }
-  if (sim->grid.is_split) ylem_ranks_merge(values, count * outputs);
+  ON_THREADS(count >= POINTS_WORTH_THREADS,
+             share_points(&sim->config, &probe, routine, uniform, points, count, values));
+  if (sim->grid.is_split) ylem_ranks_merge(values, count * (size_t)routine->output_count);
 }
 
 ylem_status ylem_compile_for(const ylem_sim *sim, const ylem_formula *formula,

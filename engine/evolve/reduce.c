@@ -1,5 +1,6 @@
 /* The minimum, maximum and mean of a formula over the grid. */
 #include "base/exact_sum.h"
+#include "base/threads.h"
 #include "evolve/evaluate.h"
 
 /* The largest value so far, and the first cell that has it. */
@@ -68,19 +69,24 @@ static ylem_summary summary_of(const Tally *tally) {
   return summary;
 }
 
+static Tally empty_tally(const ylem_grid *grid) {
+  return (Tally){.grid = grid, .peak = {{-INFINITY, 0}, {-INFINITY, 0}, {-INFINITY, 0}}};
+}
+
+static void tally_share(const ylem_sim *sim, const double *state, const ylem_routine *routine,
+                        const double *uniform, Tally *total) {
+  const ylem_domain domain = ylem_domain_of(sim);
+  Tally part = empty_tally(&sim->grid);
+  sim->kernel->evaluate(&domain, state, routine, uniform, add_cells, &part);
+#pragma omp critical(ylem_reduce)
+  merge(total, &part);
+}
+
 ylem_summary ylem_reduce(const ylem_sim *sim, const double *state, const ylem_routine *routine,
                          const double *uniform) {
-  const ylem_domain domain = ylem_domain_of(sim);
-  const Tally empty = {.grid = &sim->grid,
-                       .peak = {{-INFINITY, 0}, {-INFINITY, 0}, {-INFINITY, 0}}};
-  Tally total = empty;
-#pragma omp parallel if (ylem_grid_wants_threads(&sim->grid))
-  {
-    Tally part = empty;
-    sim->kernel->evaluate(&domain, state, routine, uniform, add_cells, &part);
-#pragma omp critical(ylem_reduce)
-    merge(&total, &part);
-  }
+  Tally total = empty_tally(&sim->grid);
+  ON_THREADS(ylem_grid_wants_threads(&sim->grid),
+             tally_share(sim, state, routine, uniform, &total));
   if (sim->grid.is_split) share(&total);
   return summary_of(&total);
 }

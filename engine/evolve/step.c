@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "base/error.h"
+#include "base/threads.h"
 #include "evolve/evaluate.h"
 #include "evolve/report.h"
 
@@ -10,15 +11,17 @@ enum { STAGES = 4 };
 /* Beyond this many cells in a step, fourth-order waves in three dimensions grow. */
 static const double STABLE_CFL = 0.7;
 
+static void sweep_share(const ylem_sim *sim, const ylem_stage *stage, const ylem_box *box,
+                        ylem_report *report) {
+  const ylem_domain domain = ylem_domain_of(sim);
+  ylem_report part = YLEM_EMPTY_REPORT;
+  sim->kernel->advance(&domain, stage, box, &part);
+  ylem_report_merge(report, &part);
+}
+
 static void sweep(const ylem_sim *sim, const ylem_stage *stage, ylem_box box, ylem_report *report) {
   if (box.first[1] >= box.end[1] || box.first[2] >= box.end[2]) return;
-  const ylem_domain domain = ylem_domain_of(sim);
-#pragma omp parallel if (ylem_grid_wants_threads(&sim->grid))
-  {
-    ylem_report part = YLEM_EMPTY_REPORT;
-    sim->kernel->advance(&domain, stage, &box, &part);
-    ylem_report_merge(report, &part);
-  }
+  ON_THREADS(ylem_grid_wants_threads(&sim->grid), sweep_share(sim, stage, &box, report));
 }
 
 /* Does the rows that other ranks wait for, and returns the box that is left. */

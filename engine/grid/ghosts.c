@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/threads.h"
 
 /* The rows that one rank holds, by global index along y ([1]) and z ([2]). */
 static ylem_box box_of_rank(const ylem_grid *grid, int rank) {
@@ -155,23 +156,23 @@ void ylem_ghosts_send(const ylem_ghosts *ghosts, const ylem_layout *layout, cons
   for (int e = 0; e < ghosts->exchange_count; e++) ylem_exchange_begin(&ghosts->exchanges[e]);
 }
 
+static void copy_rows(const ylem_ghosts *ghosts, const ylem_layout *layout, double *state) {
+  const ylem_copy_list *local = &ghosts->local, *received = &ghosts->received;
+#pragma omp for nowait
+  for (int c = 0; c < local->count; c++) {
+    const ylem_row_copy *copy = &local->copies[c];
+    copy_row(ghosts, layout, state + copy->from, copy->mirrors, state + copy->to);
+  }
+#pragma omp for nowait
+  for (int c = 0; c < received->count; c++) {
+    const ylem_row_copy *copy = &received->copies[c];
+    copy_row(ghosts, layout, ghosts->incoming + c * layout->row_interior, copy->mirrors,
+             state + copy->to);
+  }
+}
+
 void ylem_ghosts_finish(const ylem_ghosts *ghosts, const ylem_grid *grid, const ylem_layout *layout,
                         double *state) {
-  const ylem_copy_list *local = &ghosts->local, *received = &ghosts->received;
-  if (!local->count && !received->count) return;
   for (int e = 0; e < ghosts->exchange_count; e++) ylem_exchange_end(&ghosts->exchanges[e]);
-#pragma omp parallel if (ylem_grid_wants_threads(grid))
-  {
-#pragma omp for nowait
-    for (int c = 0; c < local->count; c++) {
-      const ylem_row_copy *copy = &local->copies[c];
-      copy_row(ghosts, layout, state + copy->from, copy->mirrors, state + copy->to);
-    }
-#pragma omp for nowait
-    for (int c = 0; c < received->count; c++) {
-      const ylem_row_copy *copy = &received->copies[c];
-      copy_row(ghosts, layout, ghosts->incoming + c * layout->row_interior, copy->mirrors,
-               state + copy->to);
-    }
-  }
+  ON_THREADS(ylem_grid_wants_threads(grid), copy_rows(ghosts, layout, state));
 }

@@ -28,14 +28,14 @@ static bool is_stored(ylem_symmetry symmetry, int a) {
   return symmetry != YLEM_AXIAL || a != 1;
 }
 
-static ylem_status check_axis(const ylem_config *config, int a, bool must_be_even, ylem_error *error) {
+static ylem_status check_axis(const ylem_config *config, int a, bool must_be_even,
+                              ylem_error *error) {
   const int n = config->n[a];
   if (n < 1 || n > YLEM_MAX_CELLS_PER_AXIS)
     return YLEM_FAIL(error, YLEM_INVALID, "n must be from 1 to %d, not %d", YLEM_MAX_CELLS_PER_AXIS,
                      n);
   if (must_be_even && n % 2)
-    return YLEM_FAIL(error, YLEM_INVALID, "with this symmetry n must be even, not %d",
-                     n);
+    return YLEM_FAIL(error, YLEM_INVALID, "with this symmetry n must be even, not %d", n);
   if (!(config->length[a] >= 1e-30 && config->length[a] <= 1e30))
     return YLEM_FAIL(error, YLEM_INVALID, "length must be from 1e-30 to 1e30, not %g",
                      config->length[a]);
@@ -65,7 +65,8 @@ static ylem_status init_axis(ylem_grid *grid, const ylem_config *config, int a, 
   const double to_corners = ylem_grid_is_rotated(grid) ? sqrt(dimensions) * axis->length / 2 : 0;
   const ylem_map map = ylem_map_for(config->n[a], axis->length, config->stretch, to_corners);
   axis->outskirts = map.outskirts;
-  if (map.outskirts) axis->cells = is_radial ? map.inner + map.outskirts : config->n[a] + 2 * map.outskirts;
+  if (map.outskirts)
+    axis->cells = is_radial ? map.inner + map.outskirts : config->n[a] + 2 * map.outskirts;
   YLEM_TRY(allocate_tables(axis, error));
   ylem_place_cells(axis, &map, dimensions, -YLEM_GHOSTS, axis->cells + PADDING);
   return YLEM_OK;
@@ -121,7 +122,8 @@ bool ylem_grid_is_rotated(const ylem_grid *grid) {
 
 bool ylem_grid_wants_threads(const ylem_grid *grid) {
   const ylem_axis *axis = grid->axis;
-  return (double)axis[0].count * axis[1].count * axis[2].count >= CELLS_WORTH_THREADS;
+  const double rows = (double)axis[1].count * axis[2].count;
+  return rows * axis[0].count >= CELLS_WORTH_THREADS;
 }
 
 int64_t ylem_grid_cell_number(const ylem_grid *grid, int i, int j, int k) {
@@ -161,7 +163,10 @@ int ylem_axis_locate(const ylem_axis *axis, double x) {
   int low = -1, high = axis->cells;
   while (high - low > 1) {
     const int middle = (low + high) / 2;
-    *(axis->centre[middle] <= x ? &low : &high) = middle;
+    if (axis->centre[middle] <= x)
+      low = middle;
+    else
+      high = middle;
   }
   return low;
 }

@@ -13,7 +13,7 @@ typedef struct {
   int parts;        /* how many ranks share them */
   int first, count; /* this rank's share */
   int ghosts;       /* 0 if symmetry stands in for this axis */
-  int outskirts; /* the cells at each open edge that lie outside the box: see maps.h */
+  int outskirts;    /* the cells at each open edge that lie outside the box: see maps.h */
   ylem_edge low, high;
   double length; /* of the whole box */
   /* By global index, ghosts included: */

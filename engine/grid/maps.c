@@ -13,10 +13,12 @@ typedef struct {
 static Mapped inner_map(const ylem_map *map, double index) {
   if (map->steepness > 0) {
     const double k = 2 * map->steepness / map->n, scale = map->length / (2 * sinh(map->steepness));
-    return (Mapped){scale * sinh(k * index), scale * k * cosh(k * index), scale * k * k * sinh(k * index)};
+    return (Mapped){scale * sinh(k * index), scale * k * cosh(k * index),
+                    scale * k * k * sinh(k * index)};
   }
   const double h = map->length / map->n, k = 2 * PI / map->n, s = 1 - 1 / map->stretch;
-  return (Mapped){h * (index - s * sin(k * index) / k), h * (1 - s * cos(k * index)), h * s * k * sin(k * index)};
+  return (Mapped){h * (index - s * sin(k * index) / k), h * (1 - s * cos(k * index)),
+                  h * s * k * sin(k * index)};
 }
 
 /* The outskirts add a sixth power, which joins on more smoothly than the differences can tell. */
@@ -37,7 +39,10 @@ ylem_map ylem_map_for(int n, double length, double stretch, double reach) {
   double high = 40; /* solves sinh(steepness)/steepness = stretch */
   for (int halving = 0; halving < 80 && stretch > 1; halving++) {
     const double middle = (map.steepness + high) / 2;
-    *(sinh(middle) / middle < stretch ? &map.steepness : &high) = middle;
+    if (sinh(middle) / middle < stretch)
+      map.steepness = middle;
+    else
+      high = middle;
   }
   while (inner_map(&map, map.inner).x < reach * (1 - 1e-9)) map.inner++;
   map.outskirts = n / 8 > FEWEST_OUTSKIRTS ? n / 8 : FEWEST_OUTSKIRTS;
@@ -51,18 +56,21 @@ static double sphere_inside(double r) {
   enum { RINGS = 64 };
   if (r <= 1 || r * r >= 3) return r <= 1;
   double share = 0;
-  for (int ring = 0; ring < RINGS; ring++) share += circle_inside(sqrt(r * r - pow((ring + 0.5) / RINGS, 2)));
+  for (int ring = 0; ring < RINGS; ring++)
+    share += circle_inside(sqrt(r * r - pow((ring + 0.5) / RINGS, 2)));
   return share / (RINGS * r);
 }
 
 /* Only the parts of a shell that are inside the box count, so that a mean is that of the 3D grid.
- * The cut shells take up the error of the sum, since the background is all that they should hold. */
+ * The cut shells take up the error of the sum, since the background is all that they should hold.
+ */
 static void weigh_shells(ylem_axis *axis, int dimensions) {
   const double half = axis->length / 2;
   double whole = 0, cut = 0;
   for (int i = 0; i < axis->cells; i++) {
     const double r = axis->centre[i] / half, width = 1 / (axis->density[i] * half);
-    axis->weight[i] = PI / 2 * r * width * (dimensions == 3 ? r * sphere_inside(r) : circle_inside(r));
+    axis->weight[i] =
+        PI / 2 * r * width * (dimensions == 3 ? r * sphere_inside(r) : circle_inside(r));
     *(r <= 1 ? &whole : &cut) += axis->weight[i];
   }
   const bool is_resolved = cut > 0 && whole < 1;
@@ -76,8 +84,10 @@ static void weigh_shells(ylem_axis *axis, int dimensions) {
 
 static void weigh_slabs(ylem_axis *axis) {
   double total = 0;
-  for (int i = axis->outskirts; i < axis->cells - axis->outskirts; i++) total += 1 / axis->density[i];
-  for (int i = axis->outskirts; i < axis->cells - axis->outskirts; i++) axis->weight[i] = 1 / (axis->density[i] * total);
+  for (int i = axis->outskirts; i < axis->cells - axis->outskirts; i++)
+    total += 1 / axis->density[i];
+  for (int i = axis->outskirts; i < axis->cells - axis->outskirts; i++)
+    axis->weight[i] = 1 / (axis->density[i] * total);
 }
 
 void ylem_place_cells(ylem_axis *axis, const ylem_map *map, int dimensions, int first, int end) {

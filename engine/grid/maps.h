@@ -12,7 +12,7 @@
 typedef struct {
   int n;
   double length, stretch;
-  double steepness;    /* of the sinh map; 0 for the periodic one */
+  double steepness;     /* of the sinh map; 0 for the periodic one */
   int inner, outskirts; /* cells on each side of the origin */
 } ylem_map;
 

@@ -12,9 +12,11 @@ typedef struct {
 } Weights;
 
 static void lagrange(const double nodes[NODES], double x, Weights *weights) {
+  UNROLL
   for (int n = 0; n < NODES; n++) {
     /* The Taylor coefficients, about x, of the polynomial that vanishes at all other nodes. */
     double value = 1, slope = 0, half_curvature = 0, at_node = 1;
+    UNROLL
     for (int m = 0; m < NODES; m++) {
       if (m == n) continue;
       half_curvature = half_curvature * (x - nodes[m]) + slope;
@@ -93,7 +95,8 @@ static unsigned fold(const ylem_grid *grid, const double point[3], double folded
     const ylem_axis *axis = &grid->axis[a];
     const double edge = axis->high == YLEM_EDGE_OPEN ? axis->face[axis->cells] : axis->length / 2;
     if (fabs(folded[a]) > edge)
-      folded[a] = axis->high == YLEM_EDGE_OPEN ? copysign(edge, folded[a]) : remainder(folded[a], axis->length);
+      folded[a] = axis->high == YLEM_EDGE_OPEN ? copysign(edge, folded[a])
+                                               : remainder(folded[a], axis->length);
     if (axis->low == YLEM_EDGE_MIRROR && folded[a] < 0) {
       folded[a] = -folded[a];
       mirrors |= 1U << a;
@@ -150,14 +153,24 @@ static void rotated_values(const ylem_probe *probe, const double point[3], ylem_
                            double values[YLEM_FIELD_COUNT]) {
   const ylem_field_set *fields = &probe->layout->fields;
   const Tensor rotation = rotation_onto(probe->grid, point);
-  double folded[3], f[3][3][3];
+  double folded[3], weight[NODES * NODES];
+  ptrdiff_t offset[NODES * NODES];
+  Weights x, z;
   fold(probe->grid, point, folded);
-  Weights weights[3];
-  FOR(a) find_weights(probe, a, folded[a], NEED_VALUE, &weights[a]);
+  find_weights(probe, 0, folded[0], NEED_VALUE, &x);
+  find_weights(probe, 2, folded[2], NEED_VALUE, &z);
+  int count = 0;
+  for (int k = 0; k < z.count; k++)
+    for (int i = 0; i < x.count; i++, count++) {
+      weight[count] = z.of[0][k] * x.of[0][i];
+      offset[count] = z.offset[k] + x.offset[i];
+    }
   for (int field = YLEM_FIELD_COUNT - 1; field >= 0; field--) {
     if (probe->needs.of[field] < least) continue;
-    interpolate(probe, weights, field, NEED_VALUE, f);
-    values[field] = f[0][0][0];
+    const double *f = probe->state + (ptrdiff_t)fields->slot[field] * probe->layout->lanes;
+    double value = 0;
+    for (int n = 0; n < count; n++) value += weight[n] * f[offset[n]];
+    values[field] = value;
     if (fields->first[field] == field) rotate(&rotation, fields->rank[field], values + field);
   }
 }

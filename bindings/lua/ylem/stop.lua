@@ -1,1 +1,128 @@
-return {}
+-- ylem.stop: the stopping rules that come with ylem. A rule is a function(sim) that returns its reason.
+-- What a rule must remember goes in sim.memory, which checkpoints and marks keep.
+local calculus = require "ylem.formula.calculus"
+local check = require "ylem.util.check"
+local functions = require "ylem.formula.functions"
+local hooks = require "ylem.sim.hooks"
+local process = require "ylem.util.process"
+
+local stop = {}
+
+local EVERY = { check.integer(1, 2 ^ 31 - 1) }
+
+---A rule that tests its condition every few steps. Where a step is very cheap, the default is rarer.
+---@param reason string
+---@param every? integer the user's choice
+---@param usual integer the default on a 3D grid
+---@param holds fun(sim: ylem.Simulation): any
+---@return fun(sim: ylem.Simulation): string?
+local function rule(reason, every, usual, holds)
+  local function action(sim)
+    local interval = every or sim.grid:stores(3) and usual or math.max(usual, math.min(32, math.floor(sim.steps / 150)))
+    return sim.steps % interval == 0 and holds(sim) and reason or nil
+  end
+  hooks.labels[action] = "ylem.stop." .. reason
+  return action
+end
+
+---Stops when there is an apparent horizon, or `after` that much more time.
+---@param options? { after?: number, every?: integer }
+---@return fun(sim: ylem.Simulation): string?
+function stop.horizon(options)
+  options = check.options("ylem.stop.horizon", options, { after = { check.not_negative, default = 0 }, every = EVERY })
+  return rule("horizon", options.every, 1, function(sim)
+    sim.memory.first_horizon = sim.memory.first_horizon or sim:horizon()
+    return sim.memory.first_horizon and sim.t >= sim.memory.first_horizon.t + options.after
+  end)
+end
+
+---How sharply the metric, the lapse and K bend from one cell to the next, over what a resolved
+---solution can. Where the cells are wide for their distance from the centre, smooth fields bend more.
+---@param u table
+---@param grid ylem.Grid
+---@return ylem.Value
+local function roughness(u, grid)
+  local worst, lapse = 0, math.max(math.abs(u.alpha), math.abs(u.far.alpha))
+  local distance = grid.symmetry == "planar" and grid.length[1] / 4 or u.r
+  for i = 1, 3 do
+    local width = u.spacing[i]
+    local function kink(field) return math.abs(calculus.d(calculus.d(field, i), i)) * width ^ 2 end
+    if grid:stores(i) then
+      local metric = math.max(kink(u.gamma[i][i]) / u.gamma[i][i], kink(u.alpha) / lapse)
+      local curvature = kink(u.K) * width / u.W
+      worst = math.max(worst, metric / math.min(1, math.max(0.05, 12 * width / distance)), curvature / math.max(0.06, 2 * width / distance))
+    end
+  end
+  -- A puncture is rough but harmless, and so are the wide cells outside a spherical or axial box.
+  local inside = grid:is_periodic() and 1 or math.max(unpack(grid.length)) / 2 - u.r
+  return functions.where(math.min(u.W - 0.1 * u.far.W, inside), worst, 0)
+end
+
+---Stops when the metric or the lapse has steepened to the width of a cell. Values may stay finite
+---long after that, but they are wrong.
+---@param options? { tolerance?: number, every?: integer }
+---@return fun(sim: ylem.Simulation): string?
+function stop.coordinate_shock(options)
+  options = check.options("ylem.stop.coordinate_shock", options, { tolerance = { check.positive, default = 1 }, every = EVERY })
+  return rule("coordinate_shock", options.every, 3, function(sim)
+    return sim:max(function(u) return roughness(u, sim.grid) end) > options.tolerance
+  end)
+end
+
+---@param sim ylem.Simulation
+---@return number
+local function largest_compaction(sim)
+  local radii = { 0.45 * math.min(unpack(sim.grid.length)) }
+  while radii[#radii] > 2 * sim.grid.spacing do radii[#radii + 1] = radii[#radii] / 1.4 end
+  return math.max(unpack(sim:compaction(radii)))
+end
+
+---@param u table
+---@return ylem.Value
+local function excess_density(u) return u.rho0 / u.far.rho0 - 1 end
+
+---Stops when the over-density has been blown apart. A near-critical centre lingers at any lapse, but it
+---stays dense. So the centre must be emptier than the background, the densest point anywhere must have
+---lost half its excess, and no sphere may be near the compaction that collapse needs.
+---@param options? { every?: integer }
+---@return fun(sim: ylem.Simulation): string?
+function stop.dispersal(options)
+  options = check.options("ylem.stop.dispersal", options, { every = EVERY })
+  return rule("dispersal", options.every, 2, function(sim)
+    if not sim.fluid then check.fail "ylem.stop.dispersal needs a fluid, but the simulation has fluid = false" end
+    local excess, w = sim:max(excess_density), sim.fluid.w
+    sim.memory.peak_excess = math.max(sim.memory.peak_excess or 0, excess)
+    if excess > sim.memory.peak_excess / 2 or sim:at(excess_density, unpack(sim.initial.centre or { 0, 0, 0 })) >= 0 then return false end
+    local collapses_above = math.sin(math.pi * math.sqrt(w) / (1 + 3 * w)) ^ 2 -- Harada, Yoo and Kohri's estimate
+    return largest_compaction(sim) < 0.4 * collapses_above and not sim:horizon()
+  end)
+end
+
+---Stops when the lapse falls below a value anywhere.
+---@param lapse number
+---@return fun(sim: ylem.Simulation): string?
+function stop.lapse_below(lapse)
+  check.value("the argument of ylem.stop.lapse_below", lapse, check.number)
+  return rule("lapse_below", 1, 1, function(sim) return sim:min "alpha" < lapse end)
+end
+
+---Stops, with a checkpoint if there is an output folder, before the process has run for this long.
+---@param seconds number
+---@return fun(sim: ylem.Simulation): string?
+function stop.wall_time(seconds)
+  check.value("the argument of ylem.stop.wall_time, in seconds,", seconds, check.positive)
+  local last, longest = nil, 0
+  return rule("wall_time", 1, 1, function(sim)
+    local now = process.elapsed()
+    last, longest = now, math.max(0.9 * longest, now - (last or now))
+    -- Leave room for another step, and for writing the fields to a slow disk.
+    local writing = sim.output and sim.grid.cells * 200 / 1e8 or 0
+    local is_late = now + 2 * longest + writing >= seconds
+    sim.private.wants_checkpoint = sim.private.wants_checkpoint or is_late
+    return is_late
+  end)
+end
+
+for name, maker in pairs(stop) do hooks.makers[maker] = "ylem.stop." .. name end
+
+return stop

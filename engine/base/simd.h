@@ -85,8 +85,7 @@ INLINE bool any_greater(vec a, vec b) {
 }
 
 #if LANES == 8
-#define WINDOW(a, b, s) \
-  __builtin_shufflevector(a, b, s, (s) + 1, (s) + 2, (s) + 3, (s) + 4, (s) + 5, (s) + 6, (s) + 7)
+#define WINDOW(a, b, s) ((vec)_mm512_alignr_epi64((__m512i)(b), (__m512i)(a), s))
 #elif LANES == 4
 #define WINDOW(a, b, s) __builtin_shufflevector(a, b, s, (s) + 1, (s) + 2, (s) + 3)
 #elif LANES == 2

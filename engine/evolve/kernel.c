@@ -5,16 +5,11 @@
 
 #include "evolve/equations.h"
 #include "evolve/pace.h"
+#include "evolve/prefetch.h"
 #include "evolve/settle.h"
 #include "fluid/divergence.h"
 
-/* A tile marches along z, with the seven planes that its stencils read held in the L2 cache. */
-#ifndef TX
-#define TX 32
-#define TY 8
-#define TZ 64
-#endif
-enum { TILE_X = TX, TILE_Y = TY, TILE_Z = TZ };
+enum { TILE_X = 128, TILE_Y = 8, TILE_Z = 64 };
 
 static int lesser(int a, int b) { return a < b ? a : b; }
 static int tiles_in(int cells, int tile) { return (cells + tile - 1) / tile; }
@@ -35,6 +30,8 @@ typedef struct {
   const ylem_stage *stage;
   Gather gather;
   Terms terms;
+  ylem_box tile;
+  Upcoming soon;
   Place place;
   vec pace;
   Cell cell;
@@ -46,8 +43,13 @@ INLINE void find_rates(Worker *worker, const Site *site) {
   const ylem_routine *gauge = &stage->gauge->main;
   Cell *cell = &worker->cell;
   gather_cell(&worker->gather, site, cell);
+  prefetch_block(domain->layout, worker->soon.base);
   if (worker->terms.matter) gather_fluid(&worker->gather, site, domain->config, cell);
+  prefetch_block(domain->layout, worker->soon.front);
+  prefetch_block(domain->layout, worker->soon.flank);
   add_rates(cell, domain->config->w, worker->terms);
+  prefetch_block(domain->layout, worker->soon.output);
+  prefetch_block(domain->layout, worker->soon.ghost);
   run_formula(domain, gauge, site, gauge->reads_constraints, cell);
   for (int n = 0; n < stage->gauge_field_count; n++)
     cell->rate[stage->gauge_fields[n]] += routine_output(gauge, cell, n);
@@ -97,9 +99,12 @@ static void advance_row(Worker *worker, int first, int end) {
   for (place->i = first; place->i < end; place->i += LANES) {
     Site site;
     visit(&worker->gather, stage->from, place->i, place->j, place->k, &site, &worker->cell);
+    const ptrdiff_t offset = site.block - stage->from;
+    if (stage->to && worker->gather.style.stores[1])
+      worker->soon = upcoming(layout, stage, &worker->tile, place->i, place->j, offset);
     find_rates(worker, &site);
     if (stage->is_last) measure_pace(worker, &site);
-    if (stage->to) update(worker, site.block - stage->from);
+    if (stage->to) update(worker, offset);
   }
   if (!stage->to) return;
   double *row = stage->to + ylem_offset(layout, 0, place->j, place->k);
@@ -112,6 +117,7 @@ static void start_worker(Worker *worker, const ylem_domain *domain, const ylem_s
   require_bssn(&needs);
   ylem_require(&needs, YLEM_OWN, YLEM_MAX_OWN, NEED_VALUE);
   worker->stage = stage;
+  worker->soon = (Upcoming){0};
   worker->gather = plan_gather(domain->grid, domain->layout, domain->config, &needs, true);
   worker->terms = (Terms){worker->gather.style.advects, domain->config->scheme != YLEM_VACUUM};
   worker->place = (Place){.domain = domain, .report = report};
@@ -124,21 +130,21 @@ static void advance(const ylem_domain *domain, const ylem_stage *stage, const yl
   Worker worker;
   start_worker(&worker, domain, stage, report);
   const bool is_3d = domain->grid->axis[1].ghosts > 0;
-  const int size[3] = {is_3d ? TILE_X : 16 * TILE_X, TILE_Y, is_3d ? TILE_Z : 4};
+  const int size[3] = {is_3d ? TILE_X : 4 * TILE_X, TILE_Y, is_3d ? TILE_Z : 4};
   int tiles[3];
   FOR(a) tiles[a] = tiles_in(box->end[a] - box->first[a], size[a]);
 #pragma omp for schedule(dynamic) nowait
   for (int64_t tile = 0; tile < (int64_t)tiles[0] * tiles[1] * tiles[2]; tile++) {
     const int index[3] = {(int)(tile / tiles[1] % tiles[0]), (int)(tile % tiles[1]),
                           (int)(tile / tiles[1] / tiles[0])};
-    ylem_box part;
+    ylem_box *part = &worker.tile;
     FOR(a) {
-      part.first[a] = box->first[a] + index[a] * size[a];
-      part.end[a] = lesser(part.first[a] + size[a], box->end[a]);
+      part->first[a] = box->first[a] + index[a] * size[a];
+      part->end[a] = lesser(part->first[a] + size[a], box->end[a]);
     }
-    for (worker.place.k = part.first[2]; worker.place.k < part.end[2]; worker.place.k++)
-      for (worker.place.j = part.first[1]; worker.place.j < part.end[1]; worker.place.j++)
-        advance_row(&worker, part.first[0], part.end[0]);
+    for (worker.place.k = part->first[2]; worker.place.k < part->end[2]; worker.place.k++)
+      for (worker.place.j = part->first[1]; worker.place.j < part->end[1]; worker.place.j++)
+        advance_row(&worker, part->first[0], part->end[0]);
   }
   FOR_LANES(lane) report->pace = fmax(report->pace, LANE(worker.pace, lane));
 }

@@ -30,82 +30,74 @@ typedef struct {
   FieldList with[NEED_HESSIAN + 1]; /* by need; these get the shared terms too */
 } Gather;
 
-/* The coefficients of the shared terms along each axis. */
-typedef struct {
-  vec advection[3], damping[3];
-} Transport;
-
 /* Kreiss-Oliger: σ c δ⁶f / (64 Δx), with c = W the speed of light at unit lapse. */
 INLINE vec kreiss_oliger(const Gather *gather, const Site *site, int axis) {
   return gather->dissipation / 64 * load(slot_at(site, YLEM_W)) * site->density[axis];
 }
 
-/* Fifth-order upwinding is the sixth-order centred derivative plus |β| δ⁶f / (60 Δx). */
-INLINE Transport transport_at(const Gather *gather, const Site *site, Style style) {
-  Transport transport = {0};
-  FOR(a)
-    if (style.stores[a] && style.dissipates) {
-      transport.damping[a] = kreiss_oliger(gather, site, a);
-      if (!style.advects) continue;
-      const vec beta = load(slot_at(site, gather->layout->fields.slot[YLEM_BETA + a]));
-      transport.advection[a] = first_scale(6) * beta * site->density[a];
-      transport.damping[a] += vabs(transport.advection[a]);
-    }
-  return transport;
-}
-
-/* The factors that turn differences into derivatives. */
+/* The weights along one axis: of the derivatives, and of the shared terms. */
 typedef struct {
-  vec first[3], second[3], bend[3];
-} Scales;
+  vec first, second, bend;
+  vec advection, damping;
+} Weights;
 
-INLINE Scales scales_at(const Site *site, int order) {
-  Scales scales;
-  FOR(a) {
-    scales.first[a] = first_scale(order) * site->density[a];
-    scales.second[a] = second_scale(order) * site->density[a] * site->density[a];
-    scales.bend[a] = first_scale(order) * site->bend[a];
+/* Fifth-order upwinding is the sixth-order centred derivative plus |β| δ⁶f / (60 Δx). */
+INLINE Weights weights_along(const Gather *gather, const Site *site, Style style, int axis) {
+  const vec density = site->density[axis];
+  Weights weights = {.first = first_scale(style.order) * density,
+                     .second = second_scale(style.order) * density * density,
+                     .bend = first_scale(style.order) * site->bend[axis]};
+  if (style.dissipates) weights.damping = kreiss_oliger(gather, site, axis);
+  if (style.advects) {
+    const vec beta = load(slot_at(site, gather->layout->fields.slot[YLEM_BETA + axis]));
+    weights.advection = first_scale(6) * beta * density;
+    weights.damping += vabs(weights.advection);
   }
-  return scales;
+  return weights;
 }
 
-INLINE void gather_field(const Site *site, const Scales *scale, const Transport *transport,
-                         Style style, ylem_need need, int field, int slot, Cell *restrict cell) {
-  const double *at = slot_at(site, slot);
-  vec rate = splat(-0.0);
-  cell->value[field] = load(at);
-  FOR(a)
-    if (style.stores[a]) {
-      const Line f = line_along(site, at, a);
-      const vec slope = first_difference(&f, style.order);
-      if (style.dissipates) rate += transport->damping[a] * sixth_difference(&f);
-      if (style.advects) rate += transport->advection[a] * first_difference(&f, 6);
-      if (need >= NEED_GRADIENT) cell->d[field][a] = scale->first[a] * slope;
-      if (need < NEED_HESSIAN) continue;
-      cell->dd[field][sym(a, a)] =
-          scale->second[a] * second_difference(&f, style.order) + scale->bend[a] * slope;
-      FOR(b)
-        if (b < a && style.stores[b]) {
-          cell->dd[field][sym(b, a)] =
-              scale->first[a] * scale->first[b] * mixed_difference(site, at, b, a, style.order);
-        }
-    }
-  if (style.dissipates) cell->rate[field] = rate;
-}
-
-INLINE void gather_stored(const Gather *gather, const Site *place, Style style,
-                          Cell *restrict cell) {
-  const Site site = *place;
-  const Scales scales = scales_at(&site, style.order);
-  const Transport transport = transport_at(gather, &site, style);
+/* One pass for each axis: loops this short keep their weights and strides in registers. */
+INLINE void gather_along(const Gather *gather, const Site *site, Style style, int axis,
+                         Cell *restrict cell) {
+  const Weights weights = weights_along(gather, site, style, axis);
   UNROLL
-  for (ylem_need need = NEED_VALUE; need <= NEED_HESSIAN; need++) {
+  for (ylem_need need = NEED_HESSIAN; need >= NEED_VALUE; need--) {
     const FieldList *list = &gather->with[need];
-    for (int n = 0; n < list->count; n++)
-      gather_field(&site, &scales, &transport, style, need, list->field[n], list->slot[n], cell);
+    for (int n = 0; n < list->count; n++) {
+      const ptrdiff_t field = list->field[n];
+      const Line f = line_along(site, slot_at(site, list->slot[n]), axis);
+      const vec slope = first_difference(&f, style.order);
+      vec rate = axis == 0 ? splat(-0.0) : cell->rate[field];
+      if (axis == 0) cell->value[field] = AT(f, 0);
+      if (need >= NEED_GRADIENT) cell->d[field][axis] = weights.first * slope;
+      if (need == NEED_HESSIAN)
+        cell->dd[field][sym(axis, axis)] =
+            weights.second * second_difference(&f, style.order) + weights.bend * slope;
+      if (style.advects) rate += weights.advection * first_difference(&f, 6);
+      if (style.dissipates) cell->rate[field] = rate + weights.damping * sixth_difference(&f);
+    }
   }
+}
+
+INLINE void gather_mixed(const Gather *gather, const Site *site, int order, int a, int b,
+                         Cell *restrict cell) {
+  const FieldList *list = &gather->with[NEED_HESSIAN];
+  const vec weight = first_scale(order) * first_scale(order) * site->density[a] * site->density[b];
+  for (int n = 0; n < list->count; n++)
+    cell->dd[list->field[n]][sym(a, b)] =
+        weight * mixed_difference(site, slot_at(site, list->slot[n]), a, b, order);
+}
+
+INLINE void gather_stored(const Gather *gather, const Site *restrict site, Style style,
+                          Cell *restrict cell) {
+  FOR(b)
+    if (style.stores[b]) {
+      gather_along(gather, site, style, b, cell);
+      FOR(a)
+        if (a < b && style.stores[a]) gather_mixed(gather, site, style.order, a, b, cell);
+    }
   for (int n = 0; n < gather->bare.count; n++)
-    cell->value[gather->bare.field[n]] = load(slot_at(&site, gather->bare.slot[n]));
+    cell->value[gather->bare.field[n]] = load(slot_at(site, gather->bare.slot[n]));
 }
 
 static void gather_rotated(const Gather *gather, Cell *cell) {

@@ -25,7 +25,11 @@ local WORK = {
     shift = ylem.shift.gamma_driver { order = 2 },
   },
   -- A shock-capturing fluid in the same gauge.
-  capturing = { initial = collapse, slicing = ylem.slicing.one_plus_log(), shift = ylem.shift.gamma_driver { order = 2 } },
+  capturing = {
+    initial = collapse,
+    slicing = ylem.slicing.one_plus_log(),
+    shift = ylem.shift.gamma_driver { order = 2 },
+  },
 }
 
 local function start(work, n)
@@ -71,7 +75,9 @@ local function formula_share(sim, work)
     sim:step()
     return time_step(sim)
   end
-  return repeated(function() return 1 - step_with(ylem.slicing.geodesic(), idle_shift) / step_with(work.slicing, work.shift) end)
+  return repeated(
+    function() return 1 - step_with(ylem.slicing.geodesic(), idle_shift) / step_with(work.slicing, work.shift) end
+  )
 end
 
 print(("ylem %s, %s kernel, %d rank(s)"):format(ylem.version, ylem.kernel, ylem.ranks))
@@ -84,7 +90,16 @@ for _, name in ipairs(p.work) do
       ylem.threads(threads)
       local rate = sim.grid.cells / repeated(function() return time_step(sim) end)
       local share = p.formulas and index == 1 and ("%.1f%%"):format(100 * formula_share(sim, work)) or ""
-      print(("%-10s %5d %8d %16.0f %15.0f %9s"):format(name, n, threads, rate, sim.bytes * ylem.ranks / sim.grid.cells, share))
+      print(
+        ("%-10s %5d %8d %16.0f %15.0f %9s"):format(
+          name,
+          n,
+          threads,
+          rate,
+          sim.bytes * ylem.ranks / sim.grid.cells,
+          share
+        )
+      )
     end
     sim:close()
   end

@@ -23,7 +23,8 @@ Results go to standard output, and progress to standard error.
   --version      show the version and the kernel in use
   --help         show this; after a SCRIPT, show its parameters]]
 
-local FLAGS = { "-i", "--resume", "--overwrite", "--check", "--quiet", "--version", "--help", "-h", "--threads", "--new" }
+local FLAGS =
+  { "-i", "--resume", "--overwrite", "--check", "--quiet", "--version", "--help", "-h", "--threads", "--new" }
 local TAKES_VALUE = { ["--threads"] = true, ["--new"] = true }
 
 ---@param words string[]
@@ -35,7 +36,9 @@ local function parse(words)
     local name, value = word:match "^([%w_-]+)=(.*)$"
     if word:find "^%-" then
       local flag = check.value("an option", name or word, check.choice(unpack(FLAGS)))
-      if TAKES_VALUE[flag] and not value then index, value = index + 1, words[index + 1] or check.fail("%s needs a value", flag) end
+      if TAKES_VALUE[flag] and not value then
+        index, value = index + 1, words[index + 1] or check.fail("%s needs a value", flag)
+      end
       if value and not TAKES_VALUE[flag] then check.fail("%s takes no value", flag) end
       given[flag] = value or true
     elseif name then
@@ -56,7 +59,10 @@ local function write_starter(name)
   local path = name:gsub("%.lua$", "") .. ".lua"
   if files.inspect(path) then check.fail("%s exists already", path) end
   local folder = ("%q"):format("out/" .. path:match "([^/]*)%.lua$")
-  files.write(path, (files.read(check.library_folder .. "starter.lua"):gsub('"out/starter"', function() return folder end)))
+  files.write(
+    path,
+    (files.read(check.library_folder .. "starter.lua"):gsub('"out/starter"', function() return folder end))
+  )
   print(("Wrote %s. Run it with: ylem %s"):format(path, path))
 end
 
@@ -89,11 +95,16 @@ local function apply(given)
   for _, flag in ipairs { "--resume", "--check" } do
     if given[flag] and not given.script then check.fail("%s needs a script", flag) end
   end
-  if given["--threads"] then core.threads(check.value("--threads", tonumber(given["--threads"]) or given["--threads"], check.integer(1, 1024))) end
-  process.quiet, process.resume, process.overwrite, process.check = given["--quiet"], given["--resume"], given["--overwrite"], given["--check"]
+  if given["--threads"] then
+    core.threads(check.value("--threads", tonumber(given["--threads"]) or given["--threads"], check.integer(1, 1024)))
+  end
+  process.quiet, process.resume, process.overwrite, process.check =
+    given["--quiet"], given["--resume"], given["--overwrite"], given["--check"]
   params.wants_help = given["--help"] or given["-h"]
   pause.keeps_newest = given["-i"] or not given.script
-  if pause.keeps_newest and process.ranks > 1 then check.fail "the prompt cannot work under MPI, where the ranks share no terminal" end
+  if pause.keeps_newest and process.ranks > 1 then
+    check.fail "the prompt cannot work under MPI, where the ranks share no terminal"
+  end
 end
 
 ---@param given table
@@ -109,7 +120,11 @@ local function work(given, ylem)
   if given.script and not given["-i"] then return end
   params.check_consumed()
   local is_terminal = core.terminal_size(0)
-  pause.open(pause.kept, false, is_terminal and ("version %s. Type help() for help, and Ctrl-D to leave"):format(ylem.version) or nil)
+  pause.open(
+    pause.kept,
+    false,
+    is_terminal and ("version %s. Type help() for help, and Ctrl-D to leave"):format(ylem.version) or nil
+  )
   if not is_terminal and require("ylem.prompt.prompt").has_failed then process.exit(1) end
 end
 
@@ -117,7 +132,15 @@ end
 local function main(words)
   local given, ylem = parse(words), require "ylem"
   if given["--version"] then
-    print(("ylem %s (%s kernel, %d threads, %s, %s)"):format(ylem.version, ylem.kernel, ylem.threads(), core.has_mpi and "MPI" or "no MPI", jit.version))
+    print(
+      ("ylem %s (%s kernel, %d threads, %s, %s)"):format(
+        ylem.version,
+        ylem.kernel,
+        ylem.threads(),
+        core.has_mpi and "MPI" or "no MPI",
+        jit.version
+      )
+    )
   elseif (given["--help"] or given["-h"]) and not given.script then
     print(USAGE)
   elseif given["--new"] then

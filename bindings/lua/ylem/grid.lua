@@ -16,7 +16,8 @@ local Grid
 Grid, setup.grid_kind = check.class "a grid from ylem.grid { ... }"
 
 -- For each symmetry, the axis whose n and length each axis must repeat.
-local FOLLOWS = { none = { 1, 2, 3 }, octant = { 1, 2, 3 }, axial = { 1, 1, 3 }, spherical = { 1, 1, 1 }, planar = { 1, 1, 1 } }
+local FOLLOWS =
+  { none = { 1, 2, 3 }, octant = { 1, 2, 3 }, axial = { 1, 1, 3 }, spherical = { 1, 1, 1 }, planar = { 1, 1, 1 } }
 
 ---@param name string
 ---@param given number|number[]
@@ -26,7 +27,13 @@ local function per_axis(name, given, symmetry)
   if type(given) == "number" then return { given, given, given } end
   for axis, leader in ipairs(FOLLOWS[symmetry]) do
     if given[axis] ~= given[leader] then
-      check.fail('ylem.grid: symmetry = "%s" needs the same %s along %s and %s', symmetry, name, ("xyz"):sub(leader, leader), ("xyz"):sub(axis, axis))
+      check.fail(
+        'ylem.grid: symmetry = "%s" needs the same %s along %s and %s',
+        symmetry,
+        name,
+        ("xyz"):sub(leader, leader),
+        ("xyz"):sub(axis, axis)
+      )
     end
   end
   return { unpack(given) }
@@ -49,7 +56,9 @@ function Grid:is_periodic() return self.symmetry ~= "axial" and self.symmetry ~=
 function Grid:wrap(x, y, z)
   if not self:is_periodic() then return x, y, z end
   local length, floor = self.length, math.floor
-  return x - length[1] * floor(x / length[1] + 0.5), y - length[2] * floor(y / length[2] + 0.5), z - length[3] * floor(z / length[3] + 0.5)
+  return x - length[1] * floor(x / length[1] + 0.5),
+    y - length[2] * floor(y / length[2] + 0.5),
+    z - length[3] * floor(z / length[3] + 0.5)
 end
 
 ---The cell centres and faces along an axis of the whole box, mirror images included.
@@ -69,8 +78,17 @@ end
 
 ---@return string
 function Grid:__tostring()
-  local function triple(values) return values[1] == values[2] and values[2] == values[3] and ("%g"):format(values[1]) or table.concat(values, " × ") end
-  return ("grid: n = %s, length = %s, symmetry = %s, stretch = %g (%d cells)"):format(triple(self.n), triple(self.length), self.symmetry, self.stretch, self.cells)
+  local function triple(values)
+    return values[1] == values[2] and values[2] == values[3] and ("%g"):format(values[1])
+      or table.concat(values, " × ")
+  end
+  return ("grid: n = %s, length = %s, symmetry = %s, stretch = %g (%d cells)"):format(
+    triple(self.n),
+    triple(self.length),
+    self.symmetry,
+    self.stretch,
+    self.cells
+  )
 end
 
 local CELLS = check.integer(1, 2 ^ 20)
@@ -107,10 +125,13 @@ function Fluid:__tostring() return ("fluid: w = %.4g, scheme = %s"):format(self.
 ---@return ylem.Fluid
 function setup.fluid(options)
   local in_range = check.kind("above 0 and at most 1", function(w) return type(w) == "number" and w > 0 and w <= 1 end)
-  return setmetatable(check.options("ylem.fluid", options, {
-    w = { in_range, default = 1 / 3 },
-    scheme = { check.choice("shock_capturing", "central"), default = "shock_capturing" },
-  }), Fluid)
+  return setmetatable(
+    check.options("ylem.fluid", options, {
+      w = { in_range, default = 1 / 3 },
+      scheme = { check.choice("shock_capturing", "central"), default = "shock_capturing" },
+    }),
+    Fluid
+  )
 end
 
 return setup

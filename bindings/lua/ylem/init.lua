@@ -22,7 +22,9 @@ functions.extend_math()
 ---@return T
 local function namespace(name, members)
   return setmetatable(members, {
-    __index = function(_, key) check.fail("%s has no '%s'; %s", name, tostring(key), text.suggest(key, text.keys(members))) end,
+    __index = function(_, key)
+      check.fail("%s has no '%s'; %s", name, tostring(key), text.suggest(key, text.keys(members)))
+    end,
   })
 end
 

@@ -27,7 +27,11 @@ local function parse(word, example)
   return list
 end
 
-local EXPECTED = { number = "a number, with a point for decimals", boolean = "true or false", table = "a list with commas, like its default" }
+local EXPECTED = {
+  number = "a number, with a point for decimals",
+  boolean = "true or false",
+  table = "a list with commas, like its default",
+}
 
 ---@param value any
 ---@return string
@@ -44,7 +48,12 @@ local function show_help(defaults)
     if not line:find "^%-%-" then break end
     print((line:gsub("^%-+ ?", "")))
   end
-  print(("\nUsage: ylem %s [name=value ...]%s"):format(process.script.path, next(defaults) and "" or "\nIt has no parameters."))
+  print(
+    ("\nUsage: ylem %s [name=value ...]%s"):format(
+      process.script.path,
+      next(defaults) and "" or "\nIt has no parameters."
+    )
+  )
   for _, name in ipairs(text.keys(defaults)) do
     local comment = source:match("\n%s*" .. name:gsub("%p", "%%%0") .. "%s*=[^\n]-%-%- ?([^\n]*)") or ""
     print((("  %-28s %s"):format(name .. "=" .. shown(defaults[name]), comment):gsub("%s+$", "")))
@@ -53,9 +62,10 @@ local function show_help(defaults)
 end
 
 local SCALAR = check.either(check.number, check.either(check.string, check.boolean))
-local DEFAULT = check.kind("a number, a string, a boolean or a list of numbers or strings", function(v)
-  return SCALAR.accepts(v) or check.list(check.either(check.number, check.string)).accepts(v) and #v > 0
-end)
+local DEFAULT = check.kind(
+  "a number, a string, a boolean or a list of numbers or strings",
+  function(v) return SCALAR.accepts(v) or check.list(check.either(check.number, check.string)).accepts(v) and #v > 0 end
+)
 
 ---@generic T: table
 ---@param defaults T
@@ -63,14 +73,17 @@ end)
 function params.read(defaults)
   local values = {}
   for name, default in pairs(check.value("the argument of ylem.params", defaults, check.table)) do
-    values[check.value("a parameter's name", name, check.string)] = check.value("the default of " .. name, default, DEFAULT)
+    values[check.value("a parameter's name", name, check.string)] =
+      check.value("the default of " .. name, default, DEFAULT)
   end
   if params.wants_help then show_help(defaults) end
   for _, argument in ipairs(process.arguments) do
     local name, word = argument:match "^(.-)=(.*)$"
     if defaults[name] ~= nil then
       values[name] = parse(word, defaults[name])
-      if values[name] == nil then check.fail("on the command line, %s must be %s, not '%s'", name, EXPECTED[type(defaults[name])], word) end
+      if values[name] == nil then
+        check.fail("on the command line, %s must be %s, not '%s'", name, EXPECTED[type(defaults[name])], word)
+      end
     elseif not is_consumed then
       check.fail("the script has no parameter '%s'; %s", name, text.suggest(name, text.keys(defaults)))
     end
@@ -78,7 +91,9 @@ function params.read(defaults)
   is_consumed = true
   for name, value in pairs(values) do process.parameters[name] = value end
   return setmetatable(values, {
-    __index = function(_, name) check.fail("there is no parameter '%s'; %s", tostring(name), text.suggest(name, text.keys(defaults))) end,
+    __index = function(_, name)
+      check.fail("there is no parameter '%s'; %s", tostring(name), text.suggest(name, text.keys(defaults)))
+    end,
   })
 end
 
@@ -86,7 +101,9 @@ end
 function params.check_consumed()
   if is_consumed then return end
   if params.wants_help then show_help {} end
-  if process.arguments[1] then check.fail("the script does not call ylem.params, so '%s' would have no effect", process.arguments[1]) end
+  if process.arguments[1] then
+    check.fail("the script does not call ylem.params, so '%s' would have no effect", process.arguments[1])
+  end
 end
 
 return params

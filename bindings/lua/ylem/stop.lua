@@ -50,7 +50,11 @@ local function roughness(u, grid)
     if grid:stores(i) then
       local metric = math.max(kink(u.gamma[i][i]) / u.gamma[i][i], kink(u.alpha) / lapse)
       local curvature = kink(u.K) * width / u.W
-      worst = math.max(worst, metric / math.min(1, math.max(0.05, 12 * width / distance)), curvature / math.max(0.06, 2 * width / distance))
+      worst = math.max(
+        worst,
+        metric / math.min(1, math.max(0.05, 12 * width / distance)),
+        curvature / math.max(0.06, 2 * width / distance)
+      )
     end
   end
   -- A puncture is rough but harmless, and so are the wide cells outside a spherical or axial box.
@@ -63,7 +67,8 @@ end
 ---@param options? { tolerance?: number, every?: integer }
 ---@return fun(sim: ylem.Simulation): string?
 function stop.coordinate_shock(options)
-  options = check.options("ylem.stop.coordinate_shock", options, { tolerance = { check.positive, default = 1 }, every = EVERY })
+  options =
+    check.options("ylem.stop.coordinate_shock", options, { tolerance = { check.positive, default = 1 }, every = EVERY })
   return rule("coordinate_shock", options.every, 3, function(sim)
     return sim:max(function(u) return roughness(u, sim.grid) end) > options.tolerance
   end)
@@ -92,7 +97,11 @@ function stop.dispersal(options)
     if not sim.fluid then check.fail "ylem.stop.dispersal needs a fluid, but the simulation has fluid = false" end
     local excess, w = sim:max(excess_density), sim.fluid.w
     sim.memory.peak_excess = math.max(sim.memory.peak_excess or 0, excess)
-    if excess > sim.memory.peak_excess / 2 or sim:at(excess_density, unpack(sim.initial.centre or { 0, 0, 0 })) >= 0 then return false end
+    if
+      excess > sim.memory.peak_excess / 2 or sim:at(excess_density, unpack(sim.initial.centre or { 0, 0, 0 })) >= 0
+    then
+      return false
+    end
     local collapses_above = math.sin(math.pi * math.sqrt(w) / (1 + 3 * w)) ^ 2 -- Harada, Yoo and Kohri's estimate
     return largest_compaction(sim) < 0.4 * collapses_above and not sim:horizon()
   end)

@@ -15,14 +15,27 @@ local function decide(collapses, x, known)
   process.quiet = true
   local succeeded, answer = pcall(collapses, x)
   process.quiet = was_quiet
-  if not succeeded then check.fail("ylem.threshold: the run at %s failed%s: %s", text.number(x), known, tostring(answer)) end
-  local reason = answer
-  if type(answer) == "table" then reason = answer.reason == "dispersal" and "dispersal" or answer.horizon and "horizon" or answer.reason end
-  if OUTCOMES[reason] == nil then
-    check.fail('ylem.threshold: the run at %s is undecided%s: it gave %s, not true, false, "horizon" or "dispersal". Run it for longer, or at a higher resolution',
-      text.number(x), known, text.value(reason))
+  if not succeeded then
+    check.fail("ylem.threshold: the run at %s failed%s: %s", text.number(x), known, tostring(answer))
   end
-  process.inform("%-20s %s (%.1f s)", ("%.12g"):format(x), OUTCOMES[reason] and "collapses" or "disperses", core.clock() - started)
+  local reason = answer
+  if type(answer) == "table" then
+    reason = answer.reason == "dispersal" and "dispersal" or answer.horizon and "horizon" or answer.reason
+  end
+  if OUTCOMES[reason] == nil then
+    check.fail(
+      'ylem.threshold: the run at %s is undecided%s: it gave %s, not true, false, "horizon" or "dispersal". Run it for longer, or at a higher resolution',
+      text.number(x),
+      known,
+      text.value(reason)
+    )
+  end
+  process.inform(
+    "%-20s %s (%.1f s)",
+    ("%.12g"):format(x),
+    OUTCOMES[reason] and "collapses" or "disperses",
+    core.clock() - started
+  )
   return OUTCOMES[reason]
 end
 
@@ -42,12 +55,23 @@ return function(options)
   if options.tolerance < 1e-15 * math.max(math.abs(low), math.abs(high)) then
     check.fail("ylem.threshold: tolerance = %g is finer than numbers of this size can be", options.tolerance)
   end
-  process.inform("threshold search: %d runs", 2 + math.max(0, math.ceil(math.log(high / options.tolerance - low / options.tolerance, 2))))
-  if decide(collapses, low, "") then check.fail("ylem.threshold: the ends do not bracket, as low = %g collapses; lower it", low) end
-  if not decide(collapses, high, "") then check.fail("ylem.threshold: the ends do not bracket, as high = %g disperses; raise it", high) end
+  process.inform(
+    "threshold search: %d runs",
+    2 + math.max(0, math.ceil(math.log(high / options.tolerance - low / options.tolerance, 2)))
+  )
+  if decide(collapses, low, "") then
+    check.fail("ylem.threshold: the ends do not bracket, as low = %g collapses; lower it", low)
+  end
+  if not decide(collapses, high, "") then
+    check.fail("ylem.threshold: the ends do not bracket, as high = %g disperses; raise it", high)
+  end
   while high - low > options.tolerance do
     local middle = low / 2 + high / 2
-    if decide(collapses, middle, (" (the threshold is between %.12g and %.12g)"):format(low, high)) then high = middle else low = middle end
+    if decide(collapses, middle, (" (the threshold is between %.12g and %.12g)"):format(low, high)) then
+      high = middle
+    else
+      low = middle
+    end
   end
   return low, high
 end

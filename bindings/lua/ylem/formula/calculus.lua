@@ -63,9 +63,15 @@ local function chain(graph, node, slopes)
   local function pick(condition, yes, no)
     return equals(slopes[yes], 0) and equals(slopes[no], 0) and 0 or where(condition(), slopes[yes], slopes[no])
   end
-  if name == "where" then return pick(function() return first end, b, c) end
-  if name == "min" then return pick(function() return less(first, second) end, a, b) end
-  if name == "max" then return pick(function() return less(second, first) end, a, b) end
+  if name == "where" then
+    return pick(function() return first end, b, c)
+  end
+  if name == "min" then
+    return pick(function() return less(first, second) end, a, b)
+  end
+  if name == "max" then
+    return pick(function() return less(second, first) end, a, b)
+  end
   local total = 0
   for index, slope in ipairs(SLOPES[name] or {}) do
     local inner = slopes[index == 1 and a or b]
@@ -100,7 +106,9 @@ function calculus.d(value, axis)
     local name, a, b, c = symbol.graph():read(node)
     if name == "constant" or name == "time" then return 0 end
     if name == "position" then return a == i and 1 or 0 end
-    if name ~= "field" then check.fail("u.%s cannot be differentiated", name == "connection_rate" and "rate.Gamma" or name) end
+    if name ~= "field" then
+      check.fail("u.%s cannot be differentiated", name == "connection_rate" and "rate.Gamma" or name)
+    end
     if c > 0 then check.fail "fields can be differentiated twice at most" end
     if b == 0 then return symbol.leaf("field", a, i) end
     return symbol.leaf("field", a, math.min(b, i), math.max(b, i))

@@ -33,9 +33,7 @@ end
 ---The value at the point farthest from the origin.
 ---@param value ylem.Value
 ---@return ylem.Value
-function functions.far(value)
-  return type(value) == "number" and value or symbol.unary("far", value)
-end
+function functions.far(value) return type(value) == "number" and value or symbol.unary("far", value) end
 
 ---@type table<string, fun(a: ylem.Value, b: ylem.Value): ylem.Value>
 local SYMBOLIC = {
@@ -85,9 +83,7 @@ end
 
 ---Teaches `math` about symbols. On plain numbers it works as before.
 function functions.extend_math()
-  for name in pairs(SYMBOLIC) do
-    rawset(math, name, extended(name, math[name]))
-  end
+  for name in pairs(SYMBOLIC) do rawset(math, name, extended(name, math[name])) end
 end
 
 return functions

@@ -13,9 +13,10 @@ local record = {}
 ---@field nodes number[]
 ---@field outputs integer[]
 
-record.kind = check.kind("a field's name or a function(u)", function(v)
-  return type(v) == "string" or type(v) == "function" or check.is_finite(v)
-end)
+record.kind = check.kind(
+  "a field's name or a function(u)",
+  function(v) return type(v) == "string" or type(v) == "function" or check.is_finite(v) end
+)
 
 ---"script.lua:3" for a function of the user's.
 ---@param formula ylem.Formula
@@ -53,12 +54,20 @@ function record.components(what, rank, formula, u, setting)
   if components then return components end
   what = what .. origin(formula)
   if value == nil then
-    check.fail("%s returned nothing; end it with `return`, as in function(u) return %s end", what,
-      rank == 0 and "-u.alpha * u.K" or "{ x_part, y_part, z_part }")
+    check.fail(
+      "%s returned nothing; end it with `return`, as in function(u) return %s end",
+      what,
+      rank == 0 and "-u.alpha * u.K" or "{ x_part, y_part, z_part }"
+    )
   elseif rank == 0 and type(value) == "table" then
     check.fail('%s must be a scalar, not a vector or tensor; take one component, as in u.beta[1] or "beta_x"', what)
   end
-  check.fail("%s must return %s, not %s", what, tensor.SHAPE[rank], symbol.is(value) and "a scalar" or text.value(value))
+  check.fail(
+    "%s must return %s, not %s",
+    what,
+    tensor.SHAPE[rank],
+    symbol.is(value) and "a scalar" or text.value(value)
+  )
 end
 
 ---Records the list of values that `body` returns.

@@ -29,7 +29,9 @@ end
 ---@return string
 local function spell_leaf(graph, node, names)
   local name, a, b, c, value = graph:read(node)
-  if name == "constant" then return (value < 0 and "(%s)" or "%s"):format(text.number(value):gsub("inf", "math.huge")) end
+  if name == "constant" then
+    return (value < 0 and "(%s)" or "%s"):format(text.number(value):gsub("inf", "math.huge"))
+  end
   if name == "position" then return "u." .. ("xyz"):sub(a, a) end
   if VECTORS[name] then return ("%s[%d]"):format(VECTORS[name], a) end
   if name ~= "field" then return name == "time" and "u.t" or "u." .. name end
@@ -43,9 +45,7 @@ end
 ---@return string, integer
 local function spell_operation(graph, node, parts)
   local name, a, b, c = graph:read(node)
-  local function operand(index, least)
-    return (parts[index][2] < least and "(%s)" or "%s"):format(parts[index][1])
-  end
+  local function operand(index, least) return (parts[index][2] < least and "(%s)" or "%s"):format(parts[index][1]) end
   local infix = INFIX[name]
   if infix then return operand(a, infix[2]) .. infix[1] .. operand(b, infix[2] + 1), infix[2] end
   if name == "negate" then return "-" .. operand(a, ATOM), 2 end
@@ -78,5 +78,8 @@ return function(nodes, roots, own)
       return parts[node]
     end, true)[1]
   end
-  return ("function(u) %sreturn " .. (#roots > 1 and "{ %s }" or "%s") .. " end"):format(table.concat(locals), table.concat(results, ", "))
+  return ("function(u) %sreturn " .. (#roots > 1 and "{ %s }" or "%s") .. " end"):format(
+    table.concat(locals),
+    table.concat(results, ", ")
+  )
 end

@@ -96,8 +96,10 @@ local function power(base, exponent)
 end
 
 local function refuse_comparison()
-  check.fail("a field has a value in every cell, so `if`, `<` and `==` cannot be recorded; write "
-    .. "ylem.where(ylem.less(u.alpha, 0.1), value_if_less, value_otherwise)")
+  check.fail(
+    "a field has a value in every cell, so `if`, `<` and `==` cannot be recorded; write "
+      .. "ylem.where(ylem.less(u.alpha, 0.1), value_if_less, value_otherwise)"
+  )
 end
 
 local operators = { __pow = power, __lt = refuse_comparison, __le = refuse_comparison }

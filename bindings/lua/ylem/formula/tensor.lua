@@ -26,7 +26,9 @@ end
 local Guarded = {
   __index = function(_, key) check.fail("components are numbered 1, 2 and 3, not %s", text.value(key)) end,
 }
-for event in ("add sub mul div pow mod unm lt le"):gmatch "%S+" do Guarded["__" .. event] = refuse_arithmetic end
+for event in ("add sub mul div pow mod unm lt le"):gmatch "%S+" do
+  Guarded["__" .. event] = refuse_arithmetic
+end
 
 ---Nests a list of stored components.
 ---@generic T
@@ -47,7 +49,9 @@ end
 ---@return any
 function tensor.build(rank, component)
   local components = {}
-  for place, indices in ipairs(tensor.INDICES[rank]) do components[place] = component(indices[1], indices[2], place) end
+  for place, indices in ipairs(tensor.INDICES[rank]) do
+    components[place] = component(indices[1], indices[2], place)
+  end
   return tensor.nest(rank, components, true)
 end
 
@@ -102,7 +106,9 @@ function tensor.sum(term) return term(1) + term(2) + term(3) end
 ---@param w number
 ---@return T, T[]
 function tensor.conserved(rho0, v, metric, W, w)
-  local lowered = tensor.build(1, function(i) return tensor.sum(function(j) return metric[i][j] * v[j] end) end)
+  local lowered = tensor.build(1, function(i)
+    return tensor.sum(function(j) return metric[i][j] * v[j] end)
+  end)
   local inertia = (1 + w) * rho0 / (1 - tensor.sum(function(i) return lowered[i] * v[i] end))
   return (inertia - w * rho0) / W ^ 3, tensor.build(1, function(i) return inertia * lowered[i] / W ^ 3 end)
 end

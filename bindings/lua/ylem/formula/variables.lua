@@ -38,9 +38,13 @@ local DERIVED = {
   psi = function(u) return 1 / math.sqrt(u.W) end,
   phi = function(u) return -0.5 * math.log(u.W) end,
   gamma_inverse = function(u) return tensor.adjugate(u.gamma) end,
-  metric = function(u) return build(2, function(i, j) return u.gamma[i][j] / u.W ^ 2 end) end,
+  metric = function(u)
+    return build(2, function(i, j) return u.gamma[i][j] / u.W ^ 2 end)
+  end,
   rho = function(u) return u.E * u.W ^ 3 end,
-  rho0 = function(u) return (u.E - sum(function(i) return u.P[i] * u.v[i] end)) * u.W ^ 3 end,
+  rho0 = function(u)
+    return (u.E - sum(function(i) return u.P[i] * u.v[i] end)) * u.W ^ 3
+  end,
   lorentz = function(u, setting)
     return setting.w > 0 and math.sqrt((u.rho / u.rho0 + setting.w) / (1 + setting.w)) or 1
   end,

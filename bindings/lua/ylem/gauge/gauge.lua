@@ -62,7 +62,11 @@ end
 local function add_fields(all, declared)
   for name, field in pairs(declared) do
     if type(name) ~= "string" or not name:find "^[%a_][%w_]*$" or #name > LONGEST_NAME or name:find "_[xyz][xyz]?$" then
-      check.fail("%s cannot name a field: use up to %d letters, digits and _, and no ending like _x", text.value(name), LONGEST_NAME)
+      check.fail(
+        "%s cannot name a field: use up to %d letters, digits and _, and no ending like _x",
+        text.value(name),
+        LONGEST_NAME
+      )
     elseif all[name] or variables.is_built_in(name) then
       check.fail("there is already a field named '%s'", name)
     end
@@ -95,9 +99,19 @@ end
 ---@param base { symmetry: string, w: number }
 ---@return ylem.Gauge
 function Gauge.new(slicing, shift, extra, base)
-  local gauge = { slicing = as_spec("slicing", slicing, slicings), shift = as_spec("shift", shift, shifts), extra = extra, fields = {}, own = {} }
-  for _, declared in ipairs { gauge.slicing.fields, gauge.shift.fields, extra } do add_fields(gauge.fields, declared) end
-  for index, name in ipairs(text.keys(gauge.fields)) do gauge.own[index] = { name = name, vector = gauge.fields[name].vector } end
+  local gauge = {
+    slicing = as_spec("slicing", slicing, slicings),
+    shift = as_spec("shift", shift, shifts),
+    extra = extra,
+    fields = {},
+    own = {},
+  }
+  for _, declared in ipairs { gauge.slicing.fields, gauge.shift.fields, extra } do
+    add_fields(gauge.fields, declared)
+  end
+  for index, name in ipairs(text.keys(gauge.fields)) do
+    gauge.own[index] = { name = name, vector = gauge.fields[name].vector }
+  end
   gauge.setting = { symmetry = base.symmetry, w = base.w, own = Gauge.number_fields(gauge.own) }
   return setmetatable(gauge, Gauge)
 end
@@ -106,7 +120,9 @@ end
 ---@param u table
 ---@return { rate?: ylem.Value, lapse?: ylem.Value, shift: ylem.Value[], own: ylem.Rate[] }
 function Gauge:evaluate(u)
-  local function components(what, rank, formula) return formula and record.components(what, rank, formula, u, self.setting) or {} end
+  local function components(what, rank, formula)
+    return formula and record.components(what, rank, formula, u, self.setting) or {}
+  end
   local values = {
     rate = components("the slicing", 0, self.slicing.rate)[1],
     lapse = components("the lapse", 0, self.slicing.lapse)[1],
@@ -160,7 +176,12 @@ function Gauge:record(previous)
     for i, rate in ipairs(values.shift) do result.shift_rate[i] = node(rate) end
     for index, entry in ipairs(values.own) do result.outputs[index] = node(entry.rate) end
     result.size = #graph.nodes
-    result.roots = ("%d %d %s %s"):format(result.lapse_rate or 0, result.lapse or 0, table.concat(result.shift_rate, " "), table.concat(result.outputs, " "))
+    result.roots = ("%d %d %s %s"):format(
+      result.lapse_rate or 0,
+      result.lapse or 0,
+      table.concat(result.shift_rate, " "),
+      table.concat(result.outputs, " ")
+    )
     if Gauge.same(result, previous) then return previous end
     add_limits(result, u, values)
     return result

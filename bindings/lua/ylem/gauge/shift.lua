@@ -7,7 +7,9 @@ local shift = {}
 ---@param options? table takes none
 ---@return ylem.ShiftSpec
 function shift.zero(options)
-  if options ~= nil and (type(options) ~= "table" or next(options)) then check.fail "ylem.shift.zero takes no options" end
+  if options ~= nil and (type(options) ~= "table" or next(options)) then
+    check.fail "ylem.shift.zero takes no options"
+  end
   return { name = "zero" }
 end
 

@@ -37,9 +37,13 @@ end
 ---@return ylem.SlicingSpec
 function slicing.bona_masso(f, options)
   check.value("ylem.slicing.bona_masso: f", f, check.func)
-  return driven("bona_masso", options, function(alpha)
-    return alpha * alpha * (f(alpha) or check.fail "f returned nothing; write function(alpha) return 2 / alpha end")
-  end)
+  return driven(
+    "bona_masso",
+    options,
+    function(alpha)
+      return alpha * alpha * (f(alpha) or check.fail "f returned nothing; write function(alpha) return 2 / alpha end")
+    end
+  )
 end
 
 ---f = 1
@@ -60,8 +64,16 @@ end
 ---@param options? { reference?: "far"|"mean"|"none", kappa?: number }
 ---@return ylem.SlicingSpec
 function slicing.shock_avoiding(options)
-  options = check.options("ylem.slicing.shock_avoiding", options, { reference = REFERENCE, kappa = { check.positive, default = 1 } })
-  return driven("shock_avoiding", { reference = options.reference }, function(alpha) return alpha * alpha + options.kappa end)
+  options = check.options(
+    "ylem.slicing.shock_avoiding",
+    options,
+    { reference = REFERENCE, kappa = { check.positive, default = 1 } }
+  )
+  return driven(
+    "shock_avoiding",
+    { reference = options.reference },
+    function(alpha) return alpha * alpha + options.kappa end
+  )
 end
 
 ---f = 0: the lapse stays as it starts, whatever the reference.

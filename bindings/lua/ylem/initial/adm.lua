@@ -8,7 +8,8 @@ local text = require "ylem.util.text"
 local sum = tensor.sum
 local RANKS = { gamma = 2, K = 2, alpha = 0, beta = 1, rho0 = 0, v = 1 }
 local ZERO = { 0, 0, 0 }
-local DEFAULTS = { gamma = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } }, K = { ZERO, ZERO, ZERO }, alpha = 1, beta = ZERO, v = ZERO }
+local DEFAULTS =
+  { gamma = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } }, K = { ZERO, ZERO, ZERO }, alpha = 1, beta = ZERO, v = ZERO }
 
 ---@param value any
 ---@param rank integer
@@ -31,8 +32,14 @@ local function as_function(name, given)
   local rank = RANKS[name]
   local function checked(value, point)
     if is_sound(value, rank) then return value end
-    check.fail("ylem.initial.adm: %s must be %s, finite%s, but is %s%s", name, tensor.SHAPE[rank], rank == 2 and " and symmetric" or "",
-      type(value) == "table" and "not" or text.value(value), point and " at " .. text.point(point) or "")
+    check.fail(
+      "ylem.initial.adm: %s must be %s, finite%s, but is %s%s",
+      name,
+      tensor.SHAPE[rank],
+      rank == 2 and " and symmetric" or "",
+      type(value) == "table" and "not" or text.value(value),
+      point and " at " .. text.point(point) or ""
+    )
   end
   if type(given) == "function" then
     return function(x, y, z) return checked(given(x, y, z), { x, y, z }) end
@@ -54,7 +61,9 @@ local function put_geometry(put, g, K, point)
     check.fail("ylem.initial.adm: gamma is not positive definite at %s", text.point(point))
   end
   local W = determinant ^ (-1 / 6)
-  local trace = sum(function(i) return sum(function(j) return adjugate[i][j] * K[i][j] end) end) / determinant
+  local trace = sum(function(i)
+    return sum(function(j) return adjugate[i][j] * K[i][j] end)
+  end) / determinant
   put(W)
   for _, ij in ipairs(tensor.INDICES[2]) do put(W * W * g[ij[1]][ij[2]]) end
   put(trace)
@@ -67,13 +76,19 @@ end
 local function fill(sim, data)
   local names, has_shift = { "W", "gamma", "K", "A", "alpha" }, sim.private.gauge.shift.rate
   if has_shift then names[#names + 1] = "beta" end
-  if sim.fluid then names[#names + 1], names[#names + 2] = "E", "P" end
+  if sim.fluid then
+    names[#names + 1], names[#names + 2] = "E", "P"
+  end
   initial.fill(sim, names, function(values, at, x, y, z)
-    local function put(value) at, values[at + 1] = at + 1, value end
+    local function put(value)
+      at, values[at + 1] = at + 1, value
+    end
     local g = data.gamma(x, y, z)
     local W = put_geometry(put, g, data.K(x, y, z), { x, y, z })
     put(data.alpha(x, y, z))
-    for _, component in ipairs(has_shift and tensor.flatten(1, data.beta(x, y, z)) or {}) do put(component) end
+    for _, component in ipairs(has_shift and tensor.flatten(1, data.beta(x, y, z)) or {}) do
+      put(component)
+    end
     if not sim.fluid then return end
     local E, P = tensor.conserved(data.rho0(x, y, z), data.v(x, y, z), g, W, sim.fluid.w)
     put(E)
@@ -84,7 +99,9 @@ end
 ---@param options table
 ---@param sim ylem.Simulation
 local function check_against(options, sim)
-  if sim.fluid and not options.rho0 then check.fail "ylem.initial.adm needs rho0, unless the simulation has fluid = false" end
+  if sim.fluid and not options.rho0 then
+    check.fail "ylem.initial.adm needs rho0, unless the simulation has fluid = false"
+  end
   if not sim.fluid and (options.rho0 or options.v) then
     check.fail "ylem.initial.adm has rho0 or v, but the simulation has fluid = false"
   end
@@ -100,7 +117,9 @@ end
 ---@return ylem.Initial
 return function(options)
   local schema, data = { centre = { check.point } }, {}
-  for name in pairs(RANKS) do schema[name] = { check.either(check.func, check.either(check.number, check.table)) } end
+  for name in pairs(RANKS) do
+    schema[name] = { check.either(check.func, check.either(check.number, check.table)) }
+  end
   options = check.options("ylem.initial.adm", options, schema)
   for name in pairs(RANKS) do
     local given = options[name] or DEFAULTS[name]
@@ -109,7 +128,12 @@ return function(options)
   local function apply(sim)
     check_against(options, sim)
     for _, name in ipairs(text.keys(data)) do
-      symmetry.check(sim.grid, name, RANKS[name], function(x, y, z) return tensor.flatten(RANKS[name], data[name](x, y, z)) end)
+      symmetry.check(
+        sim.grid,
+        name,
+        RANKS[name],
+        function(x, y, z) return tensor.flatten(RANKS[name], data[name](x, y, z)) end
+      )
     end
     fill(sim, data)
     initial.match_connection(sim)

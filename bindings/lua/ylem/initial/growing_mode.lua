@@ -19,7 +19,14 @@ local DIAGONAL = { 1, 0, 0, 1, 0, 1 }
 ---@param curvature_gain number
 local function write_tensors(values, at, p, gain, curvature_gain)
   local a, b, c, d, e, f = p[1], p[2], p[3], p[4], p[5], p[6]
-  local squared = { a * a + b * b + c * c, a * b + b * d + c * e, a * c + b * e + c * f, b * b + d * d + e * e, b * c + d * e + e * f, c * c + e * e + f * f }
+  local squared = {
+    a * a + b * b + c * c,
+    a * b + b * d + c * e,
+    a * c + b * e + c * f,
+    b * b + d * d + e * e,
+    b * c + d * e + e * f,
+    c * c + e * e + f * f,
+  }
   -- By Cayley and Hamilton, p³ = linear p + determinant, so every power is a mix of 1, p and p².
   local linear = (squared[1] + squared[4] + squared[6]) / 2
   local determinant = a * (d * f - e * e) - b * (b * f - e * c) + c * (b * e - d * c)
@@ -46,7 +53,11 @@ local function fill_metric(sim, jet)
     local weight, steep, laplacian = math.exp(-2 * zeta), dx * dx + dy * dy + dz * dz, xx + yy + zz
     local f, third = -weight * (2 * laplacian + steep) / 3, (steep - laplacian) / 3
     if math.abs(f) > 1 then
-      check.fail("the growing mode needs a profile far wider than the Hubble radius, but δρ/ρ = %.3g at %s; lower epsilon", f, text.point { x, y, z })
+      check.fail(
+        "the growing mode needs a profile far wider than the Hubble radius, but δρ/ρ = %.3g at %s; lower epsilon",
+        f,
+        text.point { x, y, z }
+      )
     end
     p[1], p[2], p[3] = weight * (dx * dx - xx - third), weight * (dx * dy - xy), weight * (dx * dz - xz)
     p[4], p[5], p[6] = weight * (dy * dy - yy - third), weight * (dy * dz - yz), weight * (dz * dz - zz - third)
@@ -60,7 +71,9 @@ end
 local function fluid_from_constraints(sim)
   sim:set {
     E = function(u) return u.E + u.hamiltonian / (16 * math.pi * u.W ^ 3) end,
-    P = function(u) return tensor.build(1, function(i) return u.P[i] + u.momentum[i] / (8 * math.pi * u.W ^ 3) end) end,
+    P = function(u)
+      return tensor.build(1, function(i) return u.P[i] + u.momentum[i] / (8 * math.pi * u.W ^ 3) end)
+    end,
   }
 end
 
@@ -72,7 +85,11 @@ local function scale_for(profile, epsilon, grid)
   if not epsilon then return 1 end
   local scale = peak.scale_for(profile, "r_m", 1 / epsilon, grid)
   if profile.has_set_width and math.abs(scale - 1) > 1e-6 then
-    check.fail("epsilon = %g contradicts the profile's own width, which makes epsilon = %g; leave out one of them", epsilon, epsilon * scale)
+    check.fail(
+      "epsilon = %g contradicts the profile's own width, which makes epsilon = %g; leave out one of them",
+      epsilon,
+      epsilon * scale
+    )
   end
   return scale
 end
@@ -80,7 +97,11 @@ end
 ---@param options { profile: ylem.Profile, epsilon?: number }
 ---@return ylem.Initial
 return function(options)
-  options = check.options("ylem.initial.growing_mode", options, { profile = { profiles.kind, required = true }, epsilon = { check.positive } })
+  options = check.options(
+    "ylem.initial.growing_mode",
+    options,
+    { profile = { profiles.kind, required = true }, epsilon = { check.positive } }
+  )
   local profile = options.profile
   if profile.is_free and not options.epsilon then
     check.fail "ylem.initial.growing_mode needs epsilon, such as 0.1, or a profile with a width"

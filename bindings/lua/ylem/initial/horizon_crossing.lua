@@ -25,7 +25,9 @@ local function contrast_range(measures, gain)
     local r = measures.r_m * math.max(index / 50, 1e-4)
     local zeta, slope, curvature = measures.curve(r)
     local value = contrast(gain * zeta, (gain * slope) ^ 2, gain * (curvature + 2 * slope / r))
-    if value < lowest then lowest, where = value, r end
+    if value < lowest then
+      lowest, where = value, r
+    end
     highest = math.max(highest, value)
   end
   return highest, lowest, where
@@ -60,7 +62,11 @@ end
 ---@param ratio number ρ/ρ̄
 ---@param place string
 local function refuse_density(ratio, place)
-  check.fail("the initial density is negative: ρ/ρ̄ = %.3g at %s. The profile is too steep for its width; widen it or lower its amplitude", ratio, place)
+  check.fail(
+    "the initial density is negative: ρ/ρ̄ = %.3g at %s. The profile is too steep for its width; widen it or lower its amplitude",
+    ratio,
+    place
+  )
 end
 
 ---@param sim ylem.Simulation
@@ -77,10 +83,18 @@ end
 ---@param options { profile: ylem.Profile, fit_width?: boolean }
 ---@return ylem.Initial
 return function(options)
-  options = check.options("ylem.initial.horizon_crossing", options, { profile = { profiles.kind, required = true }, fit_width = { check.boolean } })
+  options = check.options(
+    "ylem.initial.horizon_crossing",
+    options,
+    { profile = { profiles.kind, required = true }, fit_width = { check.boolean } }
+  )
   local profile = options.profile
   if options.fit_width == not profile.is_free and (profile.is_free or profile.has_set_width) then
-    check.fail("fit_width = %s contradicts the profile, which %s a width", options.fit_width, profile.is_free and "lacks" or "was given")
+    check.fail(
+      "fit_width = %s contradicts the profile, which %s a width",
+      options.fit_width,
+      profile.is_free and "lacks" or "was given"
+    )
   end
   local function measure(grid)
     local scale = (options.fit_width or profile.is_free) and peak.scale_for(profile, "R_c", 1, grid) or 1
@@ -92,7 +106,9 @@ return function(options)
     local scale, measures = measure()
     data = report_on(profile, scale, measures)
     local _, lowest, radius = 0, 0, 0
-    if measures.r_m then _, lowest, radius = contrast_range(measures, 1) end
+    if measures.r_m then
+      _, lowest, radius = contrast_range(measures, 1)
+    end
     if lowest <= -1 then refuse_density(1 + lowest, ("r = %.3g"):format(radius)) end
   end
   function data.apply(sim)

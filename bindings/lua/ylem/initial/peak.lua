@@ -25,9 +25,17 @@ local function highest_point(jet, grid)
     for i = -reach * free[1], reach * free[1] do
       for j = -reach * free[2], reach * free[2] do
         for k = -reach * free[3], reach * free[3] do
-          local point = { grid:wrap(about[1] + i * step * length[1], about[2] + j * step * length[2], about[3] + k * step * length[3]) }
+          local point = {
+            grid:wrap(
+              about[1] + i * step * length[1],
+              about[2] + j * step * length[2],
+              about[3] + k * step * length[3]
+            ),
+          }
           local value = jet(unpack(point))
-          if value > height + 1e-14 then best, height = point, value end
+          if value > height + 1e-14 then
+            best, height = point, value
+          end
         end
       end
     end
@@ -53,9 +61,11 @@ local function spherical_average(jet, centre, grid)
     local mean, slope, curvature = 0, 0, 0
     for _, d in ipairs(directions) do
       local a, b, e = d[1], d[2], d[3]
-      local value, dx, dy, dz, xx, xy, xz, yy, yz, zz = jet(grid:wrap(centre[1] + r * a, centre[2] + r * b, centre[3] + r * e))
+      local value, dx, dy, dz, xx, xy, xz, yy, yz, zz =
+        jet(grid:wrap(centre[1] + r * a, centre[2] + r * b, centre[3] + r * e))
       mean, slope = mean + d.weight * value, slope + d.weight * (a * dx + b * dy + e * dz)
-      curvature = curvature + d.weight * (a * a * xx + b * b * yy + e * e * zz + 2 * (a * b * xy + a * e * xz + b * e * yz))
+      curvature = curvature
+        + d.weight * (a * a * xx + b * b * yy + e * e * zz + 2 * (a * b * xy + a * e * xz + b * e * yz))
     end
     return mean, slope, curvature
   end
@@ -68,7 +78,13 @@ end
 local function measured(curve, centre, range)
   local r_m = profiles.peak_radius(curve, unpack(range or {}))
   local zeta, slope = curve(r_m or 0)
-  return { curve = curve, centre = centre, r_m = r_m, R_c = r_m and r_m * math.exp(zeta), steepness = -(r_m or 0) * slope }
+  return {
+    curve = curve,
+    centre = centre,
+    r_m = r_m,
+    R_c = r_m and r_m * math.exp(zeta),
+    steepness = -(r_m or 0) * slope,
+  }
 end
 
 ---Measures a profile that has been widened by `scale`. A grid is needed unless it has a radial curve.
@@ -118,9 +134,12 @@ local function roughness_at_edge(jet, grid, centre, axis)
         local ahead = { jet(grid:wrap(unpack(point))) }
         point[axis] = seam - (2 - 1e-9) * half
         local behind = { jet(grid:wrap(unpack(point))) }
-        local slopes = grid:is_periodic() and math.abs(ahead[1 + axis] - behind[1 + axis]) / 2 or math.max(math.abs(ahead[1 + axis]), math.abs(behind[1 + axis]))
+        local slopes = grid:is_periodic() and math.abs(ahead[1 + axis] - behind[1 + axis]) / 2
+          or math.max(math.abs(ahead[1 + axis]), math.abs(behind[1 + axis]))
         local mismatch = half * slopes + (grid:is_periodic() and math.abs(ahead[1] - behind[1]) or 0)
-        if mismatch > worst then worst, where = mismatch, { grid:wrap(unpack(point)) } end
+        if mismatch > worst then
+          worst, where = mismatch, { grid:wrap(unpack(point)) }
+        end
       end
     end
   end
@@ -140,8 +159,13 @@ function peak.check_fit(jet, measures, grid)
   for axis = 1, 3 do
     local mismatch, where = roughness_at_edge(jet, grid, centre, axis)
     if mismatch > 1e-3 * size + 1e-9 then
-      check.fail("the profile (r_m = %.3g) is too wide for the box (length = %g): it has not died away%s at %s. Raise length, or narrow the profile",
-        measures.r_m or 0, grid.length[axis], grid:is_periodic() and ", and does not repeat smoothly," or "", text.point(where))
+      check.fail(
+        "the profile (r_m = %.3g) is too wide for the box (length = %g): it has not died away%s at %s. Raise length, or narrow the profile",
+        measures.r_m or 0,
+        grid.length[axis],
+        grid:is_periodic() and ", and does not repeat smoothly," or "",
+        text.point(where)
+      )
     end
   end
 end

@@ -26,9 +26,7 @@ local opened = {}
 
 ---@param path string
 ---@return boolean
-function Folder.holds_run(path)
-  return files.inspect(path .. "/" .. MANIFEST) ~= nil
-end
+function Folder.holds_run(path) return files.inspect(path .. "/" .. MANIFEST) ~= nil end
 
 ---Refuses, before any work, a folder that holds another run.
 ---@param path string
@@ -39,7 +37,10 @@ function Folder.check(path, may_overwrite)
     check.fail("the folder %s has a %s that is not ylem's; choose another output", path, MANIFEST)
   end
   if may_overwrite or process.overwrite or process.resume and not opened[path] then return end
-  check.fail("the folder %s already holds a run; choose another output, or pass --resume to go on with it or --overwrite to replace it", path)
+  check.fail(
+    "the folder %s already holds a run; choose another output, or pass --resume to go on with it or --overwrite to replace it",
+    path
+  )
 end
 
 ---@param name string
@@ -50,7 +51,9 @@ function Folder:file(name) return self.path .. "/" .. name end
 ---@return string[]
 function Folder:checkpoints()
   local paths = {}
-  for _, name in ipairs(files.list(self.path)) do paths[#paths + 1] = name:find(CHECKPOINT) and self:file(name) or nil end
+  for _, name in ipairs(files.list(self.path)) do
+    paths[#paths + 1] = name:find(CHECKPOINT) and self:file(name) or nil
+  end
   return paths
 end
 
@@ -78,7 +81,10 @@ function Folder:check_same_run()
   local earlier = json.decode(files.read(record))
   local is_same = process.script and files.read(script) == process.script.source and earlier
   if is_same and table.concat(earlier.arguments, "\n") == table.concat(process.arguments, "\n") then return end
-  check.fail("%s has no checkpoint, and holds a run of another script or other parameters; pass --overwrite to replace it", self.path)
+  check.fail(
+    "%s has no checkpoint, and holds a run of another script or other parameters; pass --overwrite to replace it",
+    self.path
+  )
 end
 
 ---@param path string
@@ -86,12 +92,17 @@ end
 ---@return ylem.Folder
 function Folder.open(path, may_overwrite)
   path = Folder.redirect and Folder.redirect(path) or path
-  local folder = setmetatable({ path = path, reserved = {}, is_waiting = true, state = { names = {}, sizes = {}, notes = {} } }, Folder)
+  local folder = setmetatable(
+    { path = path, reserved = {}, is_waiting = true, state = { names = {}, sizes = {}, notes = {} } },
+    Folder
+  )
   local is_resuming, checkpoints = process.resume and not opened[path], folder:checkpoints()
   opened[path] = true
   if process.check or is_resuming and #checkpoints > 0 then return folder end
   if is_resuming and not may_overwrite then folder:check_same_run() end
-  if #checkpoints > 0 and not Folder.holds_run(path) then check.fail("%s exists already; choose another output", checkpoints[1]) end
+  if #checkpoints > 0 and not Folder.holds_run(path) then
+    check.fail("%s exists already; choose another output", checkpoints[1])
+  end
   files.make_folder(path)
   for _, checkpoint in ipairs(checkpoints) do files.remove(checkpoint) end
   folder:keep_only {}
@@ -108,7 +119,9 @@ function Folder:claim(name, may_repeat)
   for _, claimed in ipairs(may_repeat and names or {}) do
     if claimed == name then return path end
   end
-  if files.inspect(path) then check.fail("%s exists already, and is not this run's; move it, or choose another output", path) end
+  if files.inspect(path) then
+    check.fail("%s exists already, and is not this run's; move it, or choose another output", path)
+  end
   files.append(self:file(MANIFEST), name .. "\n")
   names[#names + 1] = name
   return path
@@ -163,7 +176,9 @@ function Folder:roll_back(state, checkpoint)
   local appended = text.keys(state.sizes)
   for _, name in ipairs(appended) do
     local found = files.inspect(self:file(name))
-    if not found or found.size < state.sizes[name] then check.fail("cannot resume: %s has lost rows that were written before the checkpoint", self:file(name)) end
+    if not found or found.size < state.sizes[name] then
+      check.fail("cannot resume: %s has lost rows that were written before the checkpoint", self:file(name))
+    end
   end
   for _, name in ipairs(appended) do files.truncate(self:file(name), state.sizes[name]) end
   for _, path in ipairs(self:checkpoints()) do

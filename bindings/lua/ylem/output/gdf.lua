@@ -15,7 +15,12 @@ local function describe_domain(file, sim, region)
     edges[2 * axis - 1], edges[2 * axis] = edge, edge
   end
   store.group(file, "simulation_parameters")
-  hdf5.attributes(file, "simulation_parameters", "double", { domain_left_edge = left, domain_right_edge = right, current_time = sim.t })
+  hdf5.attributes(
+    file,
+    "simulation_parameters",
+    "double",
+    { domain_left_edge = left, domain_right_edge = right, current_time = sim.t }
+  )
   hdf5.attributes(file, "simulation_parameters", "integer", {
     refine_by = 2,
     dimensionality = 3,
@@ -39,12 +44,22 @@ end
 ---@param arrays { name: string, key: string }[]
 return function(file, sim, region, arrays)
   store.group(file, "gridded_data_format")
-  hdf5.attributes(file, "gridded_data_format", "double", { format_version = 1, data_software = "ylem", data_software_version = core.version })
+  hdf5.attributes(
+    file,
+    "gridded_data_format",
+    "double",
+    { format_version = 1, data_software = "ylem", data_software_version = core.version }
+  )
   describe_domain(file, sim, region)
   store.group(file, "particle_types")
   store.group(file, "field_types")
   for _, array in ipairs(arrays) do
     store.group(file, "field_types/" .. array.key)
-    hdf5.attributes(file, "field_types/" .. array.key, "integer", { field_name = array.name, field_units = "dimensionless", staggering = 0 })
+    hdf5.attributes(
+      file,
+      "field_types/" .. array.key,
+      "integer",
+      { field_name = array.name, field_units = "dimensionless", staggering = 0 }
+    )
   end
 end

@@ -5,16 +5,25 @@ local text = require "ylem.util.text"
 
 local hook = {}
 
-hook.NAME = check.kind("a file name without a folder, a colon or a line break", function(name)
-  return type(name) == "string" and #name > 0 and #name < 200 and not name:find "[%z\n\r/:]" and not name:find "^# " and not name:find "^checkpoint"
-end)
+hook.NAME = check.kind(
+  "a file name without a folder, a colon or a line break",
+  function(name)
+    return type(name) == "string"
+      and #name > 0
+      and #name < 200
+      and not name:find "[%z\n\r/:]"
+      and not name:find "^# "
+      and not name:find "^checkpoint"
+  end
+)
 
 ---@param sim any
 ---@param what string
 ---@return ylem.Folder
 function hook.folder_of(sim, what)
   if type(sim) ~= "table" or not rawget(sim, "private") then check.fail("the hook from %s takes a simulation", what) end
-  return sim.private.folder or check.fail('%s needs a folder: give ylem.simulation the option output = "out/name"', what)
+  return sim.private.folder
+    or check.fail('%s needs a folder: give ylem.simulation the option output = "out/name"', what)
 end
 
 ---A hook that writes under a name of its own in the output folder.
@@ -51,10 +60,15 @@ function hook.entries(what, given, kind)
   local function add(name, source)
     check.value(what .. ": a name", name, check.path)
     if seen[name] then check.fail("%s has '%s' twice", what, name) end
-    entries[#entries + 1], seen[name] = { name = name, source = check.value(("%s: %s"):format(what, name), source, kind) }, true
+    entries[#entries + 1], seen[name] =
+      { name = name, source = check.value(("%s: %s"):format(what, name), source, kind) }, true
   end
   for _, item in ipairs(check.value("the argument of " .. what, given, check.table)) do
-    if type(item) == "table" then add(item[1], item[2]) else add(item, item) end
+    if type(item) == "table" then
+      add(item[1], item[2])
+    else
+      add(item, item)
+    end
   end
   for _, name in ipairs(text.keys(given)) do add(name, given[name]) end
   for _ in pairs(given) do count = count + 1 end

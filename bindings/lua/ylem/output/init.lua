@@ -13,7 +13,9 @@ local output = { series = series.hook, read_series = series.read, snapshot = req
 ---@param options? table takes none
 ---@return fun(sim: ylem.Simulation)
 function output.checkpoint(options)
-  if options ~= nil and (type(options) ~= "table" or next(options)) then check.fail "ylem.output.checkpoint takes no options" end
+  if options ~= nil and (type(options) ~= "table" or next(options)) then
+    check.fail "ylem.output.checkpoint takes no options"
+  end
   local function attach(sim) hook.folder_of(sim, "ylem.output.checkpoint") end
   local function action(sim)
     attach(sim)
@@ -36,6 +38,8 @@ function output.fresh_folder(path)
   return (process.resume or process.overwrite) and not Folder.redirect and last or fresh
 end
 
-for _, name in ipairs { "series", "snapshot", "checkpoint" } do hooks.makers[output[name]] = "ylem.output." .. name end
+for _, name in ipairs { "series", "snapshot", "checkpoint" } do
+  hooks.makers[output[name]] = "ylem.output." .. name
+end
 
 return output

@@ -27,7 +27,11 @@ local function contents(sim)
     grid = { n = grid.n, length = grid.length, symmetry = grid.symmetry, stretch = grid.stretch },
     fluid = sim.fluid,
     initial = sim.initial,
-    method = { order = config.order, dissipation = config.dissipation, [config.dt > 0 and "dt" or "cfl"] = config.dt > 0 and config.dt or config.cfl },
+    method = {
+      order = config.order,
+      dissipation = config.dissipation,
+      [config.dt > 0 and "dt" or "cfl"] = config.dt > 0 and config.dt or config.cfl,
+    },
     gauges = gauges,
   }
 end
@@ -37,7 +41,9 @@ end
 function record.write(sim)
   local private, folder = sim.private, sim.private.folder
   if folder.is_waiting or private.recorded_gauge == private.history[#private.history] then return end
-  if process.script and not private.recorded_gauge then files.write(folder:claim("run_script.lua", true), process.script.source) end
+  if process.script and not private.recorded_gauge then
+    files.write(folder:claim("run_script.lua", true), process.script.source)
+  end
   files.write(folder:claim("run.json", true), json.encode(contents(sim)) .. "\n")
   private.recorded_gauge = private.history[#private.history]
 end

@@ -52,5 +52,9 @@ return function(grid, options)
   end
   local is_volume = spans == "xyz" and (grid:stores(2) or not is_stored)
   local is_solid = #axes[1].centres > 1 and #axes[2].centres > 1 and #axes[3].centres > 1
-  return { axes = axes, is_stored = is_stored and grid:is_periodic(), is_uniform_volume = is_volume and (is_stored or is_solid) and (grid.stretch == 1 or options.points ~= nil) }
+  return {
+    axes = axes,
+    is_stored = is_stored and grid:is_periodic(),
+    is_uniform_volume = is_volume and (is_stored or is_solid) and (grid.stretch == 1 or options.points ~= nil),
+  }
 end

@@ -20,7 +20,9 @@ local function as_cell(name, value)
   if type(value) == "number" then return text.number(value) end
   if type(value) == "string" then return quoted(value) end
   if type(value) == "boolean" then return tostring(value) end
-  if value ~= nil then check.fail("the column '%s' must give a number, a string or nil, not %s", name, text.value(value)) end
+  if value ~= nil then
+    check.fail("the column '%s' must give a number, a string or nil, not %s", name, text.value(value))
+  end
   return ""
 end
 
@@ -39,7 +41,10 @@ function series.hook(columns, options)
   return hook.new("series", options.name, function() end, function(sim, folder, stem)
     local row, name = { text.number(sim.t) }, stem .. ".csv"
     for index, entry in ipairs(entries) do row[index + 1] = as_cell(entry.name, entry.source(sim)) end
-    folder:append(name, (folder.state.sizes[name] and "" or table.concat(header, ",") .. "\n") .. table.concat(row, ",") .. "\n")
+    folder:append(
+      name,
+      (folder.state.sizes[name] and "" or table.concat(header, ",") .. "\n") .. table.concat(row, ",") .. "\n"
+    )
   end)
 end
 
@@ -72,7 +77,9 @@ function series.read(path)
     if #cells ~= #names then check.fail("%s, row %d: %d cells under %d names", path, line, #cells, #names) end
     for index, name in ipairs(names) do
       columns[name] = columns[name] or {}
-      if line > 1 then columns[name][line - 1] = tonumber(cells[index]) or cells[index] == "" and 0 / 0 or cells[index] end
+      if line > 1 then
+        columns[name][line - 1] = tonumber(cells[index]) or cells[index] == "" and 0 / 0 or cells[index]
+      end
     end
   end
   return columns, names or {}

@@ -38,11 +38,20 @@ local function arrays_of(sim, entries)
       end)
     end
     for _, indices in ipairs(tensor.INDICES[rank]) do
-      local name, source = entry.name .. tensor.suffix(indices), rank > 0 and entry.source .. tensor.suffix(indices) or entry.source
+      local name, source =
+        entry.name .. tensor.suffix(indices), rank > 0 and entry.source .. tensor.suffix(indices) or entry.source
       local dataset, key = name:gsub("/", "_"), name:match "^[%a_][%w_]*$" or "field." .. #arrays + 1
-      if taken[dataset] or RESERVED:find(" " .. dataset .. " ", 1, true) then check.fail("ylem.output.snapshot cannot use the name '%s' again", dataset) end
+      if taken[dataset] or RESERVED:find(" " .. dataset .. " ", 1, true) then
+        check.fail("ylem.output.snapshot cannot use the name '%s' again", dataset)
+      end
       taken[dataset] = true
-      arrays[#arrays + 1] = { name = name, dataset = dataset, key = key, alias = DATA .. "/" .. key, formula = record.scalar(setting, "the snapshot's " .. name, source) }
+      arrays[#arrays + 1] = {
+        name = name,
+        dataset = dataset,
+        key = key,
+        alias = DATA .. "/" .. key,
+        formula = record.scalar(setting, "the snapshot's " .. name, source),
+      }
     end
   end
   return arrays
@@ -53,12 +62,38 @@ end
 ---@param region ylem.Region
 local function write_header(file, sim, region)
   local grid = sim.grid
-  hdf5.attributes(file, "/", "integer", { format = "ylem snapshot", format_version = FORMAT_VERSION, ylem_version = core.version, steps = sim.steps, n = grid.n })
-  hdf5.attributes(file, "/", "double", { t = sim.t, units = UNITS, symmetry = grid.symmetry, length = grid.length, stretch = grid.stretch, w = sim.fluid and sim.fluid.w or nil })
+  hdf5.attributes(
+    file,
+    "/",
+    "integer",
+    {
+      format = "ylem snapshot",
+      format_version = FORMAT_VERSION,
+      ylem_version = core.version,
+      steps = sim.steps,
+      n = grid.n,
+    }
+  )
+  hdf5.attributes(
+    file,
+    "/",
+    "double",
+    {
+      t = sim.t,
+      units = UNITS,
+      symmetry = grid.symmetry,
+      length = grid.length,
+      stretch = grid.stretch,
+      w = sim.fluid and sim.fluid.w or nil,
+    }
+  )
   store.group(file, "coordinates")
   for axis, letter in ipairs { "x", "y", "z" } do
     store.array(file, { name = "coordinates/" .. letter, type = "double", values = region.axes[axis].centres })
-    store.array(file, { name = "coordinates/" .. letter .. "_faces", type = "double", values = region.axes[axis].faces })
+    store.array(
+      file,
+      { name = "coordinates/" .. letter .. "_faces", type = "double", values = region.axes[axis].faces }
+    )
   end
   store.group(file, "data")
   store.group(file, DATA)
@@ -119,6 +154,9 @@ return function(given)
       if region.is_uniform_volume then add_gdf(file, sim, region, arrays) end
     end)
     frames[#frames + 1], folder.state.notes[stem] = { file = name, t = sim.t }, frames
-    files.write(folder:claim(stem .. ".xdmf", true), xdmf(stem, frames, region, arrays, options.precision == "single" and 4 or 8))
+    files.write(
+      folder:claim(stem .. ".xdmf", true),
+      xdmf(stem, frames, region, arrays, options.precision == "single" and 4 or 8)
+    )
   end)
 end

@@ -1,7 +1,16 @@
 -- The XDMF index that lets ParaView and VisIt open a run's snapshots as a time series.
 local text = require "ylem.util.text"
 
-local ENTITIES = { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;", ["'"] = "&apos;", ["\t"] = "&#9;", ["\n"] = "&#10;", ["\r"] = "&#13;" }
+local ENTITIES = {
+  ["&"] = "&amp;",
+  ["<"] = "&lt;",
+  [">"] = "&gt;",
+  ['"'] = "&quot;",
+  ["'"] = "&apos;",
+  ["\t"] = "&#9;",
+  ["\n"] = "&#10;",
+  ["\r"] = "&#13;",
+}
 
 ---XML cannot hold other control characters at all, so those become spaces.
 ---@param value string
@@ -17,7 +26,12 @@ end
 ---@return string
 local function data_item(dimensions, bytes, file, dataset)
   -- The "./" keeps readers from trimming a name that starts with a space.
-  return ('<DataItem Dimensions="%s" NumberType="Float" Precision="%d" Format="HDF">./%s:/%s</DataItem>'):format(dimensions, bytes, escaped(file), dataset)
+  return ('<DataItem Dimensions="%s" NumberType="Float" Precision="%d" Format="HDF">./%s:/%s</DataItem>'):format(
+    dimensions,
+    bytes,
+    escaped(file),
+    dataset
+  )
 end
 
 ---@param stem string

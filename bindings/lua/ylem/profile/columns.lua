@@ -21,9 +21,12 @@ local function decode(bytes)
   local start = bytes:sub(1, 2)
   local is_big = start == "\254\255" or start:find "^%z[^%z]"
   if is_big or start == "\255\254" or start:find "^[^%z]%z" then
-    bytes = bytes:gsub("(.)(.)", function(first, second)
-      return utf8_character(is_big and 256 * first:byte() + second:byte() or 256 * second:byte() + first:byte())
-    end)
+    bytes = bytes:gsub(
+      "(.)(.)",
+      function(first, second)
+        return utf8_character(is_big and 256 * first:byte() + second:byte() or 256 * second:byte() + first:byte())
+      end
+    )
   end
   -- Byte-order marks, no-break and thin spaces, the typeset minus, and old ends of line and of file.
   bytes = bytes:gsub("\239\187\191", ""):gsub("\194?\160", " "):gsub("\226\128[\137\175]", " ")
@@ -58,9 +61,13 @@ local function split(line)
   local bare = line:gsub('"[^"]*"', function(quoted) return ("x"):rep(#quoted) end)
   local separator = bare:match ";" or bare:match "|" or bare:find "[^%s,] *\t%s*[^%s,]" and "\t"
   -- A comma separates, unless spaces do and each comma sits between digits.
-  if not separator and bare:find "," and (bare:find "%D," or bare:find ",%D" or not bare:find "%S%s+%S") then separator = "," end
+  if not separator and bare:find "," and (bare:find "%D," or bare:find ",%D" or not bare:find "%S%s+%S") then
+    separator = ","
+  end
   local cells = {}
-  for first, stop in (bare .. (separator or "")):gmatch(separator and ("()[^%s]*()[%s]"):format(separator, separator) or "()%S+()") do
+  for first, stop in
+    (bare .. (separator or "")):gmatch(separator and ("()[^%s]*()[%s]"):format(separator, separator) or "()%S+()")
+  do
     cells[#cells + 1] = read_cell(line:sub(first, stop - 1))
   end
   while #cells > 0 and cells[#cells].text == "" do cells[#cells] = nil end
@@ -78,7 +85,8 @@ local function classify(cells)
   for _, cell in ipairs(cells) do numbers = numbers + (cell.value and 1 or 0) end
   if numbers == #cells and #cells > 1 then return "numbers" end
   -- A title may have a number in it, but a row that starts like one is data with a fault.
-  local looks_like_data = #cells > 1 and (cells[1].value or (#cells == 2 and numbers == 1 and cells[1].text:find "^[+-]?[.,]?%d"))
+  local looks_like_data = #cells > 1
+    and (cells[1].value or (#cells == 2 and numbers == 1 and cells[1].text:find "^[+-]?[.,]?%d"))
   return looks_like_data and not (#cells > 3 and numbers == 1) and "mixed" or "words"
 end
 
@@ -99,10 +107,18 @@ local function check_row(result, cells)
     if not check.is_finite(cell.value) then result.fail(cells.line, "'%s' is too large", cell.text:sub(1, 40)) end
     result.mark = result.mark or cell.mark
     if cell.mark and cell.mark ~= result.mark then
-      result.fail(cells.line, "'%s' has '%s' as its decimal mark, but earlier numbers have '%s'", cell.text, cell.mark, result.mark)
+      result.fail(
+        cells.line,
+        "'%s' has '%s' as its decimal mark, but earlier numbers have '%s'",
+        cell.text,
+        cell.mark,
+        result.mark
+      )
     end
   end
-  if cells.indent ~= first.indent then result.fail(cells.line, "this row's values are in other columns than those of line %d", first.line) end
+  if cells.indent ~= first.indent then
+    result.fail(cells.line, "this row's values are in other columns than those of line %d", first.line)
+  end
 end
 
 ---@param path string
@@ -116,7 +132,9 @@ function columns.read(path)
     number = number + 1
     if #line > LONGEST_LINE then result.fail(number, "the line is too long; put each point on a line of its own") end
     local content, comment = line:gsub("//", "#", 1):match "^([^#!]*)(.*)$"
-    if content:find "^%s*%%" then content, comment = "", content end
+    if content:find "^%s*%%" then
+      content, comment = "", content
+    end
     local cells = split(content)
     if #cells > 0 and (#result.rows > 0 or classify(cells) ~= "words") then
       cells.line = number

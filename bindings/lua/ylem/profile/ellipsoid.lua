@@ -22,9 +22,15 @@ local function frame(long, short)
   long = unit(long, "long_axis must not be zero")
   local hint = short or (math.abs(long[1]) < 0.9 and { 1, 0, 0 } or { 0, 0, 1 })
   local along = sum(function(i) return hint[i] * long[i] end)
-  if short and math.abs(along) > 1e-6 then check.fail "ylem.profile.ellipsoid: short_axis must be at right angles to long_axis" end
+  if short and math.abs(along) > 1e-6 then
+    check.fail "ylem.profile.ellipsoid: short_axis must be at right angles to long_axis"
+  end
   local s = unit(tensor.build(1, function(i) return hint[i] - along * long[i] end), "short_axis must not be zero")
-  return { s, { long[2] * s[3] - long[3] * s[2], long[3] * s[1] - long[1] * s[3], long[1] * s[2] - long[2] * s[1] }, long }
+  return {
+    s,
+    { long[2] * s[3] - long[3] * s[2], long[3] * s[1] - long[1] * s[3], long[1] * s[2] - long[2] * s[1] },
+    long,
+  }
 end
 
 ---ζ(√(x·Mx)), from the radial jet at a point of that radius on the x axis.
@@ -37,8 +43,16 @@ local function squeezed(radial, m)
     local squared = a * x + b * y + c * z
     local value, _, _, _, curvature, _, _, g = radial(math.sqrt(squared), 0, 0)
     local h = squared > 0 and (curvature - g) / squared or 0
-    return value, g * a, g * b, g * c, g * m[1] + h * a * a, g * m[2] + h * a * b, g * m[3] + h * a * c,
-      g * m[4] + h * b * b, g * m[5] + h * b * c, g * m[6] + h * c * c
+    return value,
+      g * a,
+      g * b,
+      g * c,
+      g * m[1] + h * a * a,
+      g * m[2] + h * a * b,
+      g * m[3] + h * a * c,
+      g * m[4] + h * b * b,
+      g * m[5] + h * b * c,
+      g * m[6] + h * c * c
   end
 end
 
@@ -57,12 +71,19 @@ return function(options)
   local round, e, p = options.profile, options.ellipticity, options.prolateness
   if not round.is_round then check.fail "ylem.profile.ellipsoid: profile must be a radial one" end
   if math.abs(p) > e or 1 - 3 * e + p <= 0 then
-    check.fail("ylem.profile.ellipsoid needs |prolateness| ≤ ellipticity < (1 + prolateness)/3, not e = %g and p = %g", e, p)
+    check.fail(
+      "ylem.profile.ellipsoid needs |prolateness| ≤ ellipticity < (1 + prolateness)/3, not e = %g and p = %g",
+      e,
+      p
+    )
   end
   local curvatures, axes = { 1 + 3 * e + p, 1 - 2 * p, 1 - 3 * e + p }, frame(options.long_axis, options.short_axis)
-  local m = tensor.flatten(2, tensor.build(2, function(i, j)
-    return sum(function(a) return curvatures[a] * axes[a][i] * axes[a][j] end)
-  end))
+  local m = tensor.flatten(
+    2,
+    tensor.build(2, function(i, j)
+      return sum(function(a) return curvatures[a] * axes[a][i] * axes[a][j] end)
+    end)
+  )
   local result = profile.new {}
   for key, value in pairs(round) do result[key] = value end
   result.is_round = false

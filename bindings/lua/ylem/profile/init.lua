@@ -10,7 +10,11 @@ local AMPLITUDE, CENTRE = { check.number, required = true }, profile.CENTRE
 ---@param options { amplitude: number, sigma?: number, centre?: number[] }
 ---@return ylem.Profile
 function profiles.gaussian(options)
-  options = check.options("ylem.profile.gaussian", options, { amplitude = AMPLITUDE, sigma = { check.positive }, centre = CENTRE })
+  options = check.options(
+    "ylem.profile.gaussian",
+    options,
+    { amplitude = AMPLITUDE, sigma = { check.positive }, centre = CENTRE }
+  )
   local sigma = options.sigma or math.sqrt(0.5)
   local amplitude, sharpness = options.amplitude, 1 / sigma ^ 2
   local result = profile.from_curve(function(r)
@@ -55,7 +59,11 @@ end
 ---@return ylem.Profile
 function profiles.exponential(options)
   local at_least_one = check.kind("at least 1", function(p) return check.is_finite(p) and p >= 1 end)
-  options = check.options("ylem.profile.exponential", options, { amplitude = AMPLITUDE, p = { at_least_one, required = true }, width = { check.positive }, centre = CENTRE })
+  options = check.options(
+    "ylem.profile.exponential",
+    options,
+    { amplitude = AMPLITUDE, p = { at_least_one, required = true }, width = { check.positive }, centre = CENTRE }
+  )
   return with_width(function(x) return math.exp(-x ^ (2 * options.p)) end, options)
 end
 
@@ -63,7 +71,16 @@ end
 ---@param options { amplitude: number, width?: number, window?: number, centre?: number[] }
 ---@return ylem.Profile
 function profiles.sinc(options)
-  options = check.options("ylem.profile.sinc", options, { amplitude = AMPLITUDE, width = { check.positive }, window = { check.positive, default = 3 * math.pi }, centre = CENTRE })
+  options = check.options(
+    "ylem.profile.sinc",
+    options,
+    {
+      amplitude = AMPLITUDE,
+      width = { check.positive },
+      window = { check.positive, default = 3 * math.pi },
+      centre = CENTRE,
+    }
+  )
   return with_width(function(x) return math.sin(x) / x * math.exp(-(x / options.window) ^ 6) end, options)
 end
 
@@ -110,7 +127,8 @@ function profiles.sum(parts)
     for index, part in ipairs(parts) do
       local jet, c = part.build(scale, grid, needs_hessian), part.centre
       local drift = part.moves_with_scale and 0 or scale - 1 -- the peaks move apart as they widen
-      jets[index] = drift == 0 and jet or function(x, y, z) return jet(x - drift * c[1], y - drift * c[2], z - drift * c[3]) end
+      jets[index] = drift == 0 and jet
+        or function(x, y, z) return jet(x - drift * c[1], y - drift * c[2], z - drift * c[3]) end
     end
     local function add(...)
       for index = 1, 10 do total[index] = total[index] + select(index, ...) end

@@ -58,7 +58,11 @@ end
 function profile.guarded(f, is_radial)
   return function(x, y, z)
     local value
-    if is_radial then value = f(x) else value = f(x, y, z) end
+    if is_radial then
+      value = f(x)
+    else
+      value = f(x, y, z)
+    end
     if type(value) == "number" and value - value == 0 then return value end
     local place = is_radial and ("r = %.4g"):format(x) or text.point { x, y, z }
     check.fail("the profile must be a finite number, but is %s at %s", text.value(value), place)
@@ -86,7 +90,9 @@ function profile.steepest(steepness, low, high)
   local best, largest, r = nil, 1e-13, low
   while r <= high do
     local value = steepness(r)
-    if value > largest and value < math.huge then best, largest = r, value end
+    if value > largest and value < math.huge then
+      best, largest = r, value
+    end
     r = r * 1.03
   end
   return best
@@ -104,7 +110,11 @@ function profile.peak_radius(curve, low, high)
   for _ = 1, 48 do
     local middle = (low + high) / 2
     local _, slope, curvature = curve(middle)
-    if slope * (slope + middle * curvature) > 0 then low = middle else high = middle end
+    if slope * (slope + middle * curvature) > 0 then
+      low = middle
+    else
+      high = middle
+    end
   end
   return low
 end

@@ -26,7 +26,9 @@ end
 ---@return number
 local function power_at(options, k)
   local power = options.spectrum(k)
-  if not check.is_finite(power) or power < 0 then check.fail("the spectrum must be a number ≥ 0, but is %s at k = %.4g", tostring(power), k) end
+  if not check.is_finite(power) or power < 0 then
+    check.fail("the spectrum must be a number ≥ 0, but is %s at k = %.4g", tostring(power), k)
+  end
   return power
 end
 
@@ -40,7 +42,9 @@ local function draw_waves(options, scale, grid)
   for axis = 1, 3 do
     unit[axis] = 2 * math.pi / grid.length[axis]
     reach[axis] = math.floor(options.k_max / scale / unit[axis])
-    if reach[axis] > MOST_WAVES then check.fail("k_max puts %d waves across the box; the limit is %d", reach[axis], MOST_WAVES) end
+    if reach[axis] > MOST_WAVES then
+      check.fail("k_max puts %d waves across the box; the limit is %d", reach[axis], MOST_WAVES)
+    end
   end
   for l = 0, reach[1] do
     for m = l == 0 and 0 or -reach[2], reach[2] do
@@ -51,7 +55,9 @@ local function draw_waves(options, scale, grid)
         local variance = power * unit[1] * unit[2] * unit[3] / (2 * math.pi * size ^ 3)
         local radius = math.sqrt(-2 * variance * math.log(uniform(options.seed, l, m, n, 1)))
         local phase = 2 * math.pi * uniform(options.seed, l, m, n, 2)
-        waves[#waves + 1] = power > 0 and { n = l, k = k, variance = variance, cos = radius * math.cos(phase), sin = radius * math.sin(phase) } or nil
+        waves[#waves + 1] = power > 0
+            and { n = l, k = k, variance = variance, cos = radius * math.cos(phase), sin = radius * math.sin(phase) }
+          or nil
       end
     end
   end
@@ -71,7 +77,9 @@ local function constrain(waves, height)
       value, spread = value + weight * wave[part], spread + weight ^ 2 * wave.variance
     end
     local shortfall = spread > 0 and ((axis == 0 and height or 0) - value) / spread or 0
-    for _, wave in ipairs(waves) do wave[part] = wave[part] + shortfall * (wave.k[axis] or 1) * wave.variance end
+    for _, wave in ipairs(waves) do
+      wave[part] = wave[part] + shortfall * (wave.k[axis] or 1) * wave.variance
+    end
   end
 end
 
@@ -105,7 +113,9 @@ end
 local function jet_of(waves)
   local row, row_y, row_z
   return function(x, y, z)
-    if y ~= row_y or z ~= row_z then row, row_y, row_z = sum_row(waves, y, z), y, z end
+    if y ~= row_y or z ~= row_z then
+      row, row_y, row_z = sum_row(waves, y, z), y, z
+    end
     local value, dx, dy, dz, xx, xy, xz, yy, yz, zz = 0, 0, 0, 0, 0, 0, 0, 0, 0, 0
     for _, w in ipairs(row) do
       local k = w.kx
@@ -131,7 +141,8 @@ local function sinc_series(sizes, amplitudes)
       local sinc = math.sin(x) / x
       local d = (math.cos(x) - sinc) / x
       local a = amplitudes[index]
-      value, slope, curvature = value + a * sinc, slope + a * k * d * k * r / x, curvature - a * k * k * (sinc + 2 * d / x)
+      value, slope, curvature =
+        value + a * sinc, slope + a * k * d * k * r / x, curvature - a * k * k * (sinc + 2 * d / x)
     end
     return value, slope, curvature
   end

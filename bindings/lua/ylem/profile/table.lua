@@ -20,7 +20,11 @@ local function choose_columns(data, asked)
   end
   local chosen = asked or found[1] and found[2] and found or #first == 2 and { 1, 2 }
   if not chosen then
-    data.fail(first.line, "there are %d columns. Say which are r and ζ, as in { columns = { 1, 2 } }; or, if the commas are decimal ones, put semicolons between the columns", #first)
+    data.fail(
+      first.line,
+      "there are %d columns. Say which are r and ζ, as in { columns = { 1, 2 } }; or, if the commas are decimal ones, put semicolons between the columns",
+      #first
+    )
   elseif math.max(chosen[1], chosen[2]) > #first then
     data.fail(first.line, "there are only %d columns", #first)
   end
@@ -40,7 +44,8 @@ local function read_knots(data, asked)
     if before and (r == before[r_column].value or (r < before[r_column].value) ~= is_falling) then
       data.fail(row.line, "r = %g follows %g, but r must rise or fall all the way", r, before[r_column].value)
     end
-    knots[is_falling and #rows + 1 - index or index] = { r = r, zeta = row[zeta_column].value, line = row.line, quantum = row[zeta_column].quantum }
+    knots[is_falling and #rows + 1 - index or index] =
+      { r = r, zeta = row[zeta_column].value, line = row.line, quantum = row[zeta_column].quantum }
   end
   return knots
 end
@@ -53,7 +58,9 @@ local function survey(knots)
   for index = 2, #knots do
     local inner, outer = knots[index - 1], knots[index]
     local steepness = math.abs(outer.zeta - inner.zeta) * (outer.r + inner.r) / 2 / (outer.r - inner.r)
-    if steepness > steepest then size, steepest = outer.r, steepness end
+    if steepness > steepest then
+      size, steepest = outer.r, steepness
+    end
     height = math.max(height, math.abs(inner.zeta))
   end
   for _, knot in ipairs(knots) do
@@ -124,7 +131,11 @@ local function interpolant(knots)
     local low, high = 0, #knots
     while high - low > 1 do
       local middle = math.floor((low + high) / 2)
-      if knots[middle].r <= r then low = middle else high = middle end
+      if knots[middle].r <= r then
+        low = middle
+      else
+        high = middle
+      end
     end
     return quintic(knots[low], knots[high], r)
   end
@@ -135,15 +146,31 @@ end
 ---@return ylem.Profile
 return function(path, options)
   check.value("the argument of ylem.profile.table", path, check.path)
-  options = check.options("ylem.profile.table", options, { columns = { check.list(check.integer(1, 1000), 2) }, centre = profile.CENTRE })
+  options = check.options(
+    "ylem.profile.table",
+    options,
+    { columns = { check.list(check.integer(1, 1000), 2) }, centre = profile.CENTRE }
+  )
   local data = columns.read(path)
-  if #data.rows < STENCIL then check.fail("%s has %d rows of numbers; a profile needs at least %d", path, #data.rows, STENCIL) end
+  if #data.rows < STENCIL then
+    check.fail("%s has %d rows of numbers; a profile needs at least %d", path, #data.rows, STENCIL)
+  end
   local knots = read_knots(data, options.columns)
   local size, steepest, quantum = survey(knots)
   local first, before_last, last = knots[1], knots[#knots - 1], knots[#knots]
-  if first.r > size / 4 and steepest > 0 then data.fail(first.line, "the table starts at r = %g; it must reach in to the centre", first.r) end
-  if last.r * math.max(0, math.abs(last.zeta - before_last.zeta) - quantum) / (last.r - before_last.r) > 0.01 * steepest then
-    data.fail(last.line, "the table ends at r = %g, where ζ = %g is still changing; it must go on until ζ is flat", last.r, last.zeta)
+  if first.r > size / 4 and steepest > 0 then
+    data.fail(first.line, "the table starts at r = %g; it must reach in to the centre", first.r)
+  end
+  if
+    last.r * math.max(0, math.abs(last.zeta - before_last.zeta) - quantum) / (last.r - before_last.r)
+    > 0.01 * steepest
+  then
+    data.fail(
+      last.line,
+      "the table ends at r = %g, where ζ = %g is still changing; it must go on until ζ is flat",
+      last.r,
+      last.zeta
+    )
   end
   local kept = thinned(knots, steepest > 0 and size * math.min(0.15, (quantum / steepest) ^ (1 / 4)) or 0)
   return profile.from_curve(interpolant(#kept >= STENCIL and kept or knots), options)

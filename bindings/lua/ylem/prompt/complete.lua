@@ -41,7 +41,9 @@ end
 return function(word, before, environment)
   local path, separator, stem = word:match "^(.+)([.:])([%w_]*)$"
   local is_in_string = select(2, before:gsub("[\"']", "")) % 2 == 1
-  local names = is_in_string and field_names(environment) or path and members(path, separator == ":", environment) or globals(environment)
+  local names = is_in_string and field_names(environment)
+    or path and members(path, separator == ":", environment)
+    or globals(environment)
   local prefix, matches = path and not is_in_string and path .. separator or "", {}
   stem = prefix == "" and word or stem
   for _, name in ipairs(names) do

@@ -25,7 +25,9 @@ function help.topics()
     if not heading:find "`" then topics[heading:gsub("^#+ ", ""):lower()] = entry end
   end
   for names, meaning in (topics.fields or ""):gmatch "\n| (`[^|]+) | ([^\n]+) |" do
-    for name in names:gmatch "`([%w_]+)" do topics[name] = topics[name] or ("%s: %s"):format(names:gsub("`", ""), meaning) end
+    for name in names:gmatch "`([%w_]+)" do
+      topics[name] = topics[name] or ("%s: %s"):format(names:gsub("`", ""), meaning)
+    end
   end
   return topics
 end
@@ -38,7 +40,9 @@ function help.names()
   for name, method in pairs(require("ylem.sim.simulation").methods) do names[method] = "sim:" .. name end
   for name, member in pairs(ylem) do
     if type(member) == "function" or type(member) == "table" then names[member] = "ylem." .. name end
-    for inner, value in pairs(type(member) == "table" and member or {}) do names[value] = ("ylem.%s.%s"):format(name, inner) end
+    for inner, value in pairs(type(member) == "table" and member or {}) do
+      names[value] = ("ylem.%s.%s"):format(name, inner)
+    end
   end
   return names
 end
@@ -52,7 +56,9 @@ local function matching(topics, name)
   local endings, beginnings = {}, {}
   for _, topic in ipairs(text.keys(topics)) do
     if topic:match "[.:]([^.:]*)$" == name or topic == "ylem." .. name then endings[#endings + 1] = topic end
-    if topic:sub(1, #name + 1) == name .. "." or topic:sub(1, #name + 6) == "ylem." .. name .. "." then beginnings[#beginnings + 1] = topic end
+    if topic:sub(1, #name + 1) == name .. "." or topic:sub(1, #name + 6) == "ylem." .. name .. "." then
+      beginnings[#beginnings + 1] = topic
+    end
   end
   return #endings > 0 and endings or beginnings
 end
@@ -61,7 +67,10 @@ end
 function help.show(subject)
   local topics = help.topics()
   local is_simulation = type(subject) == "table" and rawget(subject, "private")
-  local name = subject == nil and "overview" or is_simulation and "ylem.simulation" or type(subject) == "string" and subject or subject == subject and help.names()[subject]
+  local name = subject == nil and "overview"
+    or is_simulation and "ylem.simulation"
+    or type(subject) == "string" and subject
+    or subject == subject and help.names()[subject]
   if not name then check.fail("there is no help on %s; try help()", text.value(subject)) end
   local found, shown = matching(topics, name), {}
   if #found == 0 then check.fail("there is no help on '%s'; %s", name, text.suggest(name, text.keys(topics))) end

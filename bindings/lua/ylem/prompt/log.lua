@@ -32,17 +32,20 @@ function log.save(sim)
   for index, argument in ipairs(process.arguments) do arguments[index] = ("%q"):format(argument) end
   local saved, failure = pcall(function()
     if process.script then files.write(folder:claim("run_script.lua", true), process.script.source) end
-    files.write(folder:claim("replay.lua", true), table.concat({
-      "-- What was typed at the prompt. Run this file with ylem to repeat the steered run.",
-      "-- `pause` counts the steps of all simulations up to a pause in mid-run.",
-      'require("ylem").replay {',
-      "  format_version = 1,",
-      ("  script = %s,"):format(process.script and '"run_script.lua"' or "false"),
-      ("  arguments = { %s },"):format(table.concat(arguments, ", ")),
-      "  typed = {",
-      table.concat(lines, "\n"),
-      "  },\n}\n",
-    }, "\n"))
+    files.write(
+      folder:claim("replay.lua", true),
+      table.concat({
+        "-- What was typed at the prompt. Run this file with ylem to repeat the steered run.",
+        "-- `pause` counts the steps of all simulations up to a pause in mid-run.",
+        'require("ylem").replay {',
+        "  format_version = 1,",
+        ("  script = %s,"):format(process.script and '"run_script.lua"' or "false"),
+        ("  arguments = { %s },"):format(table.concat(arguments, ", ")),
+        "  typed = {",
+        table.concat(lines, "\n"),
+        "  },\n}\n",
+      }, "\n")
+    )
   end)
   if not saved then process.warn("the prompt's log was not saved: %s", failure) end
 end
@@ -52,7 +55,11 @@ end
 ---@param opening? integer the count of steps, if this is the first input of a pause in mid-run
 function log.add(sim, code, opening)
   local steps = type(sim) == "table" and rawget(sim, "private") and sim.steps or 0
-  lines[#lines + 1] = ("    { step = %d, %scode = %s },"):format(steps, opening and ("pause = %d, "):format(opening) or "", quoted(code))
+  lines[#lines + 1] = ("    { step = %d, %scode = %s },"):format(
+    steps,
+    opening and ("pause = %d, "):format(opening) or "",
+    quoted(code)
+  )
   log.save(sim)
 end
 

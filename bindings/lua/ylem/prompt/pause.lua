@@ -34,7 +34,9 @@ end
 ---@param sim? ylem.Simulation
 ---@return string
 local function banner_for(sim)
-  return ("paused%s. Type continue to go on, help() for help, or Ctrl-C to exit"):format(sim and (" at t = %.6g, step %d"):format(sim.t, sim.steps) or "")
+  return ("paused%s. Type continue to go on, help() for help, or Ctrl-C to exit"):format(
+    sim and (" at t = %.6g, step %d"):format(sim.t, sim.steps) or ""
+  )
 end
 
 ---ylem.pause(): opens the prompt. From a hook or a rule, it does so at the end of the step.

@@ -32,7 +32,9 @@ function pretty(value, depth)
   if depth == DEEPEST then return "{ ... }" end
   local items = list_items(value, depth)
   for _, key in ipairs(text.keys(value)) do
-    items[#items + 1] = (key:find "^[%a_][%w_]*$" and key or ("[%q]"):format(key)) .. " = " .. pretty(value[key], depth + 1)
+    items[#items + 1] = (key:find "^[%a_][%w_]*$" and key or ("[%q]"):format(key))
+      .. " = "
+      .. pretty(value[key], depth + 1)
   end
   for key, item in pairs(value) do
     local is_shown = type(key) == "string" or type(key) == "number" and key % 1 == 0 and key >= 1 and key <= #value

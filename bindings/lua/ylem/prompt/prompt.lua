@@ -88,7 +88,8 @@ function prompt.run(sim, is_in_run, banner)
   process.status ""
   if banner and not pause.replay then process.warn("%s", banner) end
   repeat
-    local code = (pause.replay and pause.replay:next_code() or not pause.replay and read_code(environment)) or "continue"
+    local code = (pause.replay and pause.replay:next_code() or not pause.replay and read_code(environment))
+      or "continue"
     local word = code:match "^%s*(%a+)%s*$" or code:match "^%s*(%a+)%s*%(%s*%)%s*$"
     if code:find "%S" then
       log.add(environment.sim, code, opening)

@@ -26,16 +26,19 @@ function Replay:next_code()
   return entry.code
 end
 
-local ENTRY = check.kind("a table with step and code", function(entry)
-  return type(entry) == "table" and check.is_finite(entry.step) and type(entry.code) == "string"
-end)
+local ENTRY = check.kind(
+  "a table with step and code",
+  function(entry) return type(entry) == "table" and check.is_finite(entry.step) and type(entry.code) == "string" end
+)
 
 ---Output goes into a new folder beside the log, or to the one named by output=... on the command line.
 ---@param home string
 ---@return fun(path: string): string
 local function redirection(home)
   local wanted = process.arguments[1] and process.arguments[1]:match "^output=(.+)"
-  if #process.arguments > (wanted and 1 or 0) then check.fail "a replay takes only output=FOLDER on the command line" end
+  if #process.arguments > (wanted and 1 or 0) then
+    check.fail "a replay takes only output=FOLDER on the command line"
+  end
   return function()
     local path = output.fresh_folder(wanted or home .. "replay")
     process.inform("the replay writes to %s", path)
@@ -48,13 +51,17 @@ local function run(options)
   options = check.options("ylem.replay", options, {
     format_version = { check.integer(1, 1), required = true },
     script = { check.either(check.path, check.kind("false", function(v) return v == false end)), required = true },
-    arguments = { check.list(check.kind("name=value", function(v) return type(v) == "string" and v:find "=" end)), required = true },
+    arguments = {
+      check.list(check.kind("name=value", function(v) return type(v) == "string" and v:find "=" end)),
+      required = true,
+    },
     typed = { check.list(ENTRY), required = true },
   })
   local home = process.script and process.script.path:match "^(.*/)" or ""
   local source = options.script and files.read(home .. options.script)
   local replay = setmetatable({ typed = options.typed, next = 1 }, Replay)
-  Folder.redirect, process.arguments, pause.replay, pause.keeps_newest = redirection(home), options.arguments, replay, true
+  Folder.redirect, process.arguments, pause.replay, pause.keeps_newest =
+    redirection(home), options.arguments, replay, true
   if source then script.run(home .. options.script, source) end
   if replay.typed[replay.next] then pause.open(pause.kept, false) end
   local left = replay.typed[replay.next]

@@ -16,7 +16,9 @@ local function collect(value, bindings, seen, depth)
   if depth > 6 or seen[value] or (type(value) ~= "function" and type(value) ~= "table") then return end
   seen[value] = true
   if type(value) == "table" then
-    for _, key in ipairs { "rate", "lapse", "action", "source" } do collect(rawget(value, key) or false, bindings, seen, depth + 1) end
+    for _, key in ipairs { "rate", "lapse", "action", "source" } do
+      collect(rawget(value, key) or false, bindings, seen, depth + 1)
+    end
     for _, item in ipairs(value) do collect(item, bindings, seen, depth + 1) end
     return
   end
@@ -78,7 +80,10 @@ function scope.new(sim)
       rawset(_G, name, value)
     end
   end
-  return setmetatable({}, { __index = get, __newindex = set, sources = { bindings, locals, provided, _G, { sim = true, continue = true } } })
+  return setmetatable(
+    {},
+    { __index = get, __newindex = set, sources = { bindings, locals, provided, _G, { sim = true, continue = true } } }
+  )
 end
 
 return scope

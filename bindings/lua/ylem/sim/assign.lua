@@ -40,9 +40,12 @@ local function evaluate(sim, changes, u)
     local name, indices = variables.split(key, setting)
     local rank = tensor.rank(u[name])
     check_settable(sim, name)
-    if #indices > 0 and (#indices ~= rank or changes[name]) then check.fail("sim:set cannot set '%s' as a component of %s", key, name) end
+    if #indices > 0 and (#indices ~= rank or changes[name]) then
+      check.fail("sim:set cannot set '%s' as a component of %s", key, name)
+    end
     local what = "sim:set: the formula for " .. key
-    local given = record.components(what, #indices > 0 and 0 or rank, check.value(what, changes[key], record.kind), u, setting)
+    local given =
+      record.components(what, #indices > 0 and 0 or rank, check.value(what, changes[key], record.kind), u, setting)
     local components = #indices == 0 and given or tensor.flatten(rank, new[name] or u[name])
     if #indices > 0 then components[rank == 1 and indices[1] or tensor.SLOT[indices[1]][indices[2]]] = given[1] end
     new[name] = tensor.nest(rank, components)
@@ -56,7 +59,9 @@ end
 ---@param w number
 local function convert(new, u, w)
   local function put(name, field, value)
-    if new[field] then check.fail("sim:set cannot set %s together with another quantity that determines %s", name, field) end
+    if new[field] then
+      check.fail("sim:set cannot set %s together with another quantity that determines %s", name, field)
+    end
     new[field], new[name] = value, nil
   end
   if new.psi then put("psi", "W", new.psi ^ -2) end
@@ -77,9 +82,13 @@ end
 ---@param rank integer
 ---@param recorded ylem.Recorded
 function assign.check_symmetry(sim, what, rank, recorded)
-  symmetry.check(sim.grid, what, rank, function(x, y, z)
-    return check.ok(core.sample(sim.private.engine, recorded, { x, y, z }))
-  end, true)
+  symmetry.check(
+    sim.grid,
+    what,
+    rank,
+    function(x, y, z) return check.ok(core.sample(sim.private.engine, recorded, { x, y, z })) end,
+    true
+  )
 end
 
 ---Sets one quantity, or several at once from a table of them.
@@ -87,7 +96,8 @@ end
 ---@param name string|table<string, ylem.Formula>
 ---@param formula? ylem.Formula
 function assign.set(sim, name, formula)
-  local changes = type(name) == "string" and { [name] = check.value("sim:set: the formula", formula, record.kind) } or name
+  local changes = type(name) == "string" and { [name] = check.value("sim:set: the formula", formula, record.kind) }
+    or name
   if type(changes) ~= "table" or #text.keys(changes) == 0 or #changes > 0 then
     check.fail 'sim:set takes a name and a formula, as in sim:set("alpha", 1), or a table of them'
   end
@@ -110,7 +120,13 @@ function assign.set(sim, name, formula)
   end
   recorded.fields = fields
   local done, message = core.assign(sim.private.engine, recorded)
-  if not done then check.fail("%s: %s", sim.private.is_ready and "sim:set changed nothing" or "the initial data are not valid", message) end
+  if not done then
+    check.fail(
+      "%s: %s",
+      sim.private.is_ready and "sim:set changed nothing" or "the initial data are not valid",
+      message
+    )
+  end
   sim.private.tracking.steps = nil
 end
 

@@ -25,7 +25,12 @@ end
 function Hook:__tostring()
   local info = debug.getinfo(self.action, "S")
   local key, value = next(self.cadence or {})
-  local when = key and ("every { %s = %s }: "):format(key, type(value) == "table" and "{ " .. table.concat(value, ", ") .. " }" or value) or "stop_when: "
+  local when = key
+      and ("every { %s = %s }: "):format(
+        key,
+        type(value) == "table" and "{ " .. table.concat(value, ", ") .. " }" or value
+      )
+    or "stop_when: "
   return when .. (hooks.labels[self.action] or ("function at %s:%d"):format(info.short_src, info.linedefined))
 end
 
@@ -49,9 +54,12 @@ hooks.makers = {}
 ---@return ylem.Hook
 local function add(sim, list, what, action, cadence)
   check.value(what, action, check.kind("a function(sim)", check.func.accepts))
-  if hooks.makers[action] then check.fail("%s must be called, as in %s()", hooks.makers[action], hooks.makers[action]) end
+  if hooks.makers[action] then
+    check.fail("%s must be called, as in %s()", hooks.makers[action], hooks.makers[action])
+  end
   if hooks.on_attach[action] then hooks.on_attach[action](sim) end
-  list[#list + 1] = setmetatable({ action = action, cadence = cadence, list = list, last_second = process.elapsed() }, Hook)
+  list[#list + 1] =
+    setmetatable({ action = action, cadence = cadence, list = list, last_second = process.elapsed() }, Hook)
   return list[#list]
 end
 
@@ -68,7 +76,9 @@ function hooks.methods.every(sim, cadence, action)
     steps = { check.integer(1, 2 ^ 31 - 1) },
     seconds = { check.positive },
   })
-  if not next(cadence) or next(cadence, next(cadence)) then check.fail "sim:every needs exactly one of time, times, steps and seconds" end
+  if not next(cadence) or next(cadence, next(cadence)) then
+    check.fail "sim:every needs exactly one of time, times, steps and seconds"
+  end
   if cadence.times then
     local sorted = {}
     for index, t in ipairs(cadence.times) do sorted[index] = t end

@@ -45,13 +45,20 @@ end
 local function scan(sim, centre)
   local radii, depth, starts = { 0.45 * math.min(unpack(sim.grid.length)) }, {}, {}
   while radii[#radii] > SCAN_RATIO * sim.grid.spacing do radii[#radii + 1] = radii[#radii] / SCAN_RATIO end
-  for index, sphere in ipairs(check.ok(core.spheres(sim.private.engine, { centre = centre, degree = 1, radii = radii }))) do
+  for index, sphere in
+    ipairs(check.ok(core.spheres(sim.private.engine, { centre = centre, degree = 1, radii = radii })))
+  do
     depth[index] = sphere.outgoing * math.sqrt(sphere.area / (4 * math.pi))
   end
   for n = 2, #radii do
     if depth[n] < 0 and depth[n - 1] >= 0 then
       starts[#starts + 1] = radii[n] + (radii[n - 1] - radii[n]) * depth[n] / (depth[n] - depth[n - 1])
-    elseif depth[n] > 0 and depth[n] < ALMOST_TRAPPED and depth[n] < depth[n - 1] and depth[n] < (depth[n + 1] or 0) then
+    elseif
+      depth[n] > 0
+      and depth[n] < ALMOST_TRAPPED
+      and depth[n] < depth[n - 1]
+      and depth[n] < (depth[n + 1] or 0)
+    then
       starts[#starts + 1] = radii[n - 1]
     end
   end
@@ -75,18 +82,24 @@ end
 ---@return number[]?
 local function next_dip(sim, taken)
   local grid = sim.grid
-  local summary = check.ok(core.summarise(sim.private.engine, record.scalar(sim.private.setting, "W", function(u)
-    local margin, position = 0.95 * u.far.W - u.W, { u.x, u.y, u.z }
-    for axis = 1, 3 do
-      local slope = calculus.d(u.W, axis)
-      if grid:stores(axis) then margin = math.min(margin, u.spacing[axis] * calculus.d(slope, axis) - math.abs(slope)) end
-    end
-    for _, ball in ipairs(taken) do
-      local x, y, z = grid:wrap(position[1] - ball.centre[1], position[2] - ball.centre[2], position[3] - ball.centre[3])
-      margin = math.min(margin, x * x + y * y + z * z - ball.radius ^ 2)
-    end
-    return functions.where(margin, u.W, math.huge)
-  end)))
+  local summary = check.ok(core.summarise(
+    sim.private.engine,
+    record.scalar(sim.private.setting, "W", function(u)
+      local margin, position = 0.95 * u.far.W - u.W, { u.x, u.y, u.z }
+      for axis = 1, 3 do
+        local slope = calculus.d(u.W, axis)
+        if grid:stores(axis) then
+          margin = math.min(margin, u.spacing[axis] * calculus.d(slope, axis) - math.abs(slope))
+        end
+      end
+      for _, ball in ipairs(taken) do
+        local x, y, z =
+          grid:wrap(position[1] - ball.centre[1], position[2] - ball.centre[2], position[3] - ball.centre[3])
+        margin = math.min(margin, x * x + y * y + z * z - ball.radius ^ 2)
+      end
+      return functions.where(margin, u.W, math.huge)
+    end)
+  ))
   return summary.min < math.huge and snapped(sim, summary.min_site) or nil
 end
 
@@ -102,7 +115,8 @@ Search.__index = Search
 ---@param modes number[]
 ---@return table? surface
 function Search:try(centre, modes)
-  local surface = check.ok(core.find_horizon(self.sim.private.engine, { centre = centre, modes = modes, degree = self.degree }))
+  local surface =
+    check.ok(core.find_horizon(self.sim.private.engine, { centre = centre, modes = modes, degree = self.degree }))
   if surface.outcome == "found" then
     self.found[#self.found + 1] = surface
     return surface
@@ -146,7 +160,8 @@ function Search:everywhere(known)
   local sim, taken = self.sim, {}
   local function visit(centre, last)
     local surface = self:around(centre, last)
-    taken[#taken + 1] = { centre = surface and surface.centre or centre, radius = surface and surface.max_radius or 3 * sim.grid.spacing }
+    taken[#taken + 1] =
+      { centre = surface and surface.centre or centre, radius = surface and surface.max_radius or 3 * sim.grid.spacing }
   end
   if sim.grid.symmetry == "spherical" then return visit({ 0, 0, 0 }, known[1]) end
   for _, last in ipairs(known) do visit(last.centre, last) end
@@ -167,7 +182,8 @@ function Search:outermost()
   for _, surface in ipairs(self.found) do
     local is_inside = false
     for _, outer in ipairs(kept) do
-      is_inside = is_inside or separation(self.sim, outer.centre, surface.centre) < outer.max_radius - surface.min_radius / 2
+      is_inside = is_inside
+        or separation(self.sim, outer.centre, surface.centre) < outer.max_radius - surface.min_radius / 2
     end
     kept[#kept + 1] = not is_inside and surface or nil
   end
@@ -223,7 +239,11 @@ end
 ---@param options? { centre?: number[], radius?: number, degree?: integer }
 ---@return ylem.Horizon[], string?
 function horizon.horizons(sim, options)
-  options = check.options("sim:horizon", options, { centre = { check.point }, radius = { check.positive }, degree = { check.integer(0, core.max_degree) } })
+  options = check.options(
+    "sim:horizon",
+    options,
+    { centre = { check.point }, radius = { check.positive }, degree = { check.integer(0, core.max_degree) } }
+  )
   local result = sim.private.tracking
   if next(options) then
     result = search(sim, options, {})

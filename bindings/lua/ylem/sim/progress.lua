@@ -16,7 +16,10 @@ local REFRESH, LONGEST_SILENCE = 0.2, 60
 function Progress.new(sim, to, is_shown)
   local now, width = core.clock(), core.terminal_size(2)
   local due = is_shown and not process.quiet and now + (width and REFRESH or 1) or math.huge
-  return setmetatable({ sim = sim, to = to, width = width, started = now, due = due, steps = sim.steps, repairs = sim.repairs }, Progress)
+  return setmetatable(
+    { sim = sim, to = to, width = width, started = now, due = due, steps = sim.steps, repairs = sim.repairs },
+    Progress
+  )
 end
 
 ---In a universe the steps grow with the scale factor, a ∝ (t + t₀)^power.
@@ -34,7 +37,8 @@ function Progress:line(seconds)
   local sim = self.sim
   local per_step = seconds / (sim.steps - self.steps)
   local is_bounded = self.to < math.huge
-  local parts = { ("t = %.4g"):format(sim.t) .. (is_bounded and (" of %g"):format(self.to) or ""), ("step %d"):format(sim.steps) }
+  local parts =
+    { ("t = %.4g"):format(sim.t) .. (is_bounded and (" of %g"):format(self.to) or ""), ("step %d"):format(sim.steps) }
   parts[#parts + 1] = is_bounded and ("about %s left"):format(text.duration(per_step * self:steps_left())) or nil
   parts[#parts + 1] = ("%.3g million cells/s"):format(sim.grid.cells / per_step / 1e6)
   return table.concat(parts, ", ")
@@ -45,7 +49,11 @@ function Progress:update()
   local now = core.clock()
   if now < self.due or self.sim.steps <= self.steps then return end
   local seconds = now - self.started
-  if self.width then process.status(self:line(seconds):sub(1, self.width - 1)) else process.inform("%s", self:line(seconds)) end
+  if self.width then
+    process.status(self:line(seconds):sub(1, self.width - 1))
+  else
+    process.inform("%s", self:line(seconds))
+  end
   self.due = now + (self.width and REFRESH or math.min(seconds, LONGEST_SILENCE))
 end
 
@@ -54,7 +62,12 @@ function Progress:finish()
   local sim = self.sim
   process.status ""
   if sim.repairs <= self.repairs then return end
-  process.warn("the fluid was repaired %d times, last at t = %.4g and %s", sim.repairs - self.repairs, sim.last_repair.t, text.point(sim.last_repair))
+  process.warn(
+    "the fluid was repaired %d times, last at t = %.4g and %s",
+    sim.repairs - self.repairs,
+    sim.last_repair.t,
+    text.point(sim.last_repair)
+  )
 end
 
 return Progress

@@ -34,7 +34,9 @@ end
 ---@return number|number[]|number[][]
 function query.at(sim, formula, x, y, z)
   local point = { x, y, z }
-  for axis = 1, 3 do check.value("sim:at(f, x, y, z): " .. ("xyz"):sub(axis, axis), point[axis], check.number) end
+  for axis = 1, 3 do
+    check.value("sim:at(f, x, y, z): " .. ("xyz"):sub(axis, axis), point[axis], check.number)
+  end
   local recorded, rank = record_any(sim, "sim:at: the formula", formula, function(components) return components end)
   return tensor.nest(rank, check.ok(core.sample(sim.private.engine, recorded, point)))
 end
@@ -45,9 +47,12 @@ end
 ---@param combine fun(a: ylem.Value, b: ylem.Value): ylem.Value how mirror images count
 ---@return table
 local function summarise(sim, name, formula, combine)
-  local recorded = record.scalar(sim.private.setting, ("sim:%s: the formula"):format(name), formula, function(value)
-    return mirror.combine(value, combine)
-  end)
+  local recorded = record.scalar(
+    sim.private.setting,
+    ("sim:%s: the formula"):format(name),
+    formula,
+    function(value) return mirror.combine(value, combine) end
+  )
   return check.ok(core.summarise(sim.private.engine, recorded))
 end
 
@@ -61,9 +66,12 @@ local function located(sim, formula, value, site)
   if sim.grid.symmetry ~= "octant" then return value, site end
   local points = {}
   for image = 0, 7 do
-    for axis = 1, 3 do points[#points + 1] = site[axis] * (math.floor(image / 2 ^ (axis - 1)) % 2 == 0 and 1 or -1) end
+    for axis = 1, 3 do
+      points[#points + 1] = site[axis] * (math.floor(image / 2 ^ (axis - 1)) % 2 == 0 and 1 or -1)
+    end
   end
-  local values, best = check.ok(core.sample(sim.private.engine, record.scalar(sim.private.setting, "the formula", formula), points)), 1
+  local values, best =
+    check.ok(core.sample(sim.private.engine, record.scalar(sim.private.setting, "the formula", formula), points)), 1
   for image = 2, 8 do
     if math.abs(values[image] - value) < math.abs(values[best] - value) * (1 - 1e-6) then best = image end
   end
@@ -115,8 +123,12 @@ function query.rms(sim, formula)
   return math.sqrt(check.ok(core.summarise(sim.private.engine, recorded)).mean)
 end
 
-local RANGE = check.kind("a list of two increasing numbers", function(v) return check.list(check.number, 2).accepts(v) and v[1] < v[2] end)
-local SAMPLING = { through = { check.point, default = { 0, 0, 0 } }, range = { RANGE }, points = { check.integer(2, MOST_POINTS) } }
+local RANGE = check.kind(
+  "a list of two increasing numbers",
+  function(v) return check.list(check.number, 2).accepts(v) and v[1] < v[2] end
+)
+local SAMPLING =
+  { through = { check.point, default = { 0, 0, 0 } }, range = { RANGE }, points = { check.integer(2, MOST_POINTS) } }
 
 ---Where to sample along an axis: at the cell centres, unless evenly spaced points are asked for.
 ---@param grid ylem.Grid
@@ -150,7 +162,16 @@ end
 ---@param options? { along?: "x"|"y"|"z", through?: number[], range?: number[], points?: integer }
 ---@return { x: number[], values: number[], along: string }
 function query.line(sim, formula, options)
-  options = check.options("sim:line", options, { along = { check.choice("x", "y", "z"), default = "x" }, through = SAMPLING.through, range = SAMPLING.range, points = SAMPLING.points })
+  options = check.options(
+    "sim:line",
+    options,
+    {
+      along = { check.choice("x", "y", "z"), default = "x" },
+      through = SAMPLING.through,
+      range = SAMPLING.range,
+      points = SAMPLING.points,
+    }
+  )
   local recorded, axis = record.scalar(sim.private.setting, "sim:line: the formula", formula), AXIS[options.along]
   local x = coordinates(sim.grid, axis, options)
   return { x = x, values = sample_line(sim, recorded, options.through, axis, x), along = options.along }
@@ -161,7 +182,16 @@ end
 ---@param options? { plane?: "xy"|"xz"|"yz", through?: number[], range?: number[], points?: integer }
 ---@return { x: number[], y: number[], values: number[][], plane: string } values[j][i] is at x[i], y[j]
 function query.slice(sim, formula, options)
-  options = check.options("sim:slice", options, { plane = { check.choice("xy", "xz", "yz"), default = "xy" }, through = SAMPLING.through, range = SAMPLING.range, points = SAMPLING.points })
+  options = check.options(
+    "sim:slice",
+    options,
+    {
+      plane = { check.choice("xy", "xz", "yz"), default = "xy" },
+      through = SAMPLING.through,
+      range = SAMPLING.range,
+      points = SAMPLING.points,
+    }
+  )
   local recorded = record.scalar(sim.private.setting, "sim:slice: the formula", formula)
   local across, up = AXIS[options.plane:sub(1, 1)], AXIS[options.plane:sub(2, 2)]
   local x, y, values = coordinates(sim.grid, across, options), coordinates(sim.grid, up, options), {}

@@ -30,7 +30,13 @@ end
 function resume.checkpoint(sim, reason)
   local private, notes = sim.private, saving.notes(sim)
   run_record.write(sim)
-  notes.run = { journal = private.journal, folder = private.folder:save(), history = private.history, signature = private.signature, reason = reason }
+  notes.run = {
+    journal = private.journal,
+    folder = private.folder:save(),
+    history = private.history,
+    signature = private.signature,
+    reason = reason,
+  }
   local path = private.folder:next_checkpoint()
   saving.write(sim, path, notes)
   private.folder:prune_checkpoints()
@@ -115,7 +121,13 @@ end
 ---@return any ...
 local function note_answer(sim, name, succeeded, ...)
   local journal = sim.private.journal
-  journal[#journal + 1] = { name = name, t = sim.t, steps = sim.steps, results = succeeded and boxed(...) or {}, failure = not succeeded and tostring((...)) or nil }
+  journal[#journal + 1] = {
+    name = name,
+    t = sim.t,
+    steps = sim.steps,
+    results = succeeded and boxed(...) or {},
+    failure = not succeeded and tostring((...)) or nil,
+  }
   if not succeeded then error((...), 0) end
   return ...
 end
@@ -139,7 +151,11 @@ function resume.call(sim, name, method, ...)
     local entry = private.resume.notes.run.journal[#private.journal + 1]
     if entry and entry.name == name then return answer_again(sim, entry) end
     if entry or not advances then
-      check.fail("cannot resume: the script calls sim:%s where the interrupted one called sim:%s", name, entry and entry.name or "run")
+      check.fail(
+        "cannot resume: the script calls sim:%s where the interrupted one called sim:%s",
+        name,
+        entry and entry.name or "run"
+      )
     end
   end
   return note_answer(sim, name, pcall(method, sim, ...))

@@ -55,8 +55,13 @@ end
 local function leave(sim, signal, reason)
   local saved = sim.private.journal and ("; ylem --resume goes on from " .. resume.checkpoint(sim, reason))
   process.status ""
-  process.exit(signal == "interrupt" and INTERRUPTED or saved and 0 or 143,
-    ("stopped by a signal at t = %.6g%s"):format(sim.t, saved or "; nothing was saved, as the simulation has no output folder"))
+  process.exit(
+    signal == "interrupt" and INTERRUPTED or saved and 0 or 143,
+    ("stopped by a signal at t = %.6g%s"):format(
+      sim.t,
+      saved or "; nothing was saved, as the simulation has no output folder"
+    )
+  )
 end
 
 ---Checkpoints come last, so that they hold all that this step's hooks and rules have done.
@@ -65,7 +70,9 @@ end
 local function attend(sim, reason)
   local private, signal = sim.private, core.poll_signals()
   local lasting_reason = reason ~= "wall_time" and reason or nil
-  if signal == "terminate" or signal == "interrupt" and not pause.is_possible() then leave(sim, signal, lasting_reason) end
+  if signal == "terminate" or signal == "interrupt" and not pause.is_possible() then
+    leave(sim, signal, lasting_reason)
+  end
   pause.attend(sim, signal == "interrupt")
   if private.wants_checkpoint and private.journal then
     private.wants_checkpoint = false
@@ -121,9 +128,17 @@ end
 ---@return ylem.Result
 function run.run(sim, options)
   local a_time = check.kind("a time", function(v) return type(v) == "number" and v == v end)
-  options = check.options("sim:run", options, { to = { a_time, default = math.huge }, progress = { check.boolean, default = true } })
-  if options.to == math.huge and #sim.rules == 0 then check.fail "sim:run would never end: give `to`, or add a rule with sim:stop_when" end
-  if options.to < sim.t - clock.slack(sim.t) then check.fail("sim:run: to = %g is in the past, as t = %g", options.to, sim.t) end
+  options = check.options(
+    "sim:run",
+    options,
+    { to = { a_time, default = math.huge }, progress = { check.boolean, default = true } }
+  )
+  if options.to == math.huge and #sim.rules == 0 then
+    check.fail "sim:run would never end: give `to`, or add a rule with sim:stop_when"
+  end
+  if options.to < sim.t - clock.slack(sim.t) then
+    check.fail("sim:run: to = %g is in the past, as t = %g", options.to, sim.t)
+  end
   local reason = advance(sim, { to = options.to, steps = math.huge, obeys_rules = true }, options.progress)
   return { reason = reason, t = sim.t, steps = sim.steps, repairs = sim.repairs, horizon = (sim:horizon()) }
 end

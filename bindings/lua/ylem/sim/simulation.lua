@@ -41,7 +41,8 @@ function Simulation:__index(key) return methods[key] or self.private.view[key] e
 
 ---@param key any
 function Simulation.__newindex(_, key)
-  local cure = methods["set_" .. tostring(key)] and ("use sim:set_%s"):format(key) or "keep your own values in sim.memory"
+  local cure = methods["set_" .. tostring(key)] and ("use sim:set_%s"):format(key)
+    or "keep your own values in sim.memory"
   check.fail("sim.%s cannot be assigned; %s", tostring(key), cure)
 end
 
@@ -56,7 +57,11 @@ function Simulation:__tostring()
     tostring(self.initial),
     "slicing: " .. (gauge.slicing.name or Gauge.describe(self.private.in_force).slicing),
     "shift: " .. (gauge.shift.name or Gauge.describe(self.private.in_force).shift),
-    ("%d hooks, %d rules, %s"):format(#self.hooks, #self.rules, self.output and "output in " .. self.output or "no output folder"),
+    ("%d hooks, %d rules, %s"):format(
+      #self.hooks,
+      #self.rules,
+      self.output and "output in " .. self.output or "no output folder"
+    ),
   }, "\n  ")
 end
 
@@ -73,8 +78,12 @@ local function guarded(name, method)
   return function(sim, ...)
     if getmetatable(sim) ~= Simulation then check.fail("call it with a colon, as in sim:%s(...)", name) end
     local private = sim.private
-    if not private.engine then return name ~= "close" and check.fail("sim:%s: the simulation is closed", name) or nil end
-    if EXCLUSIVE[name] and private.depth > 0 then check.fail("sim:%s cannot be called from a hook, a rule or a formula of the same simulation", name) end
+    if not private.engine then
+      return name ~= "close" and check.fail("sim:%s: the simulation is closed", name) or nil
+    end
+    if EXCLUSIVE[name] and private.depth > 0 then
+      check.fail("sim:%s cannot be called from a hook, a rule or a formula of the same simulation", name)
+    end
     if private.depth > 50 then check.fail("sim:%s: a formula or a hook keeps calling itself", name) end
     local is_journalled = private.folder and private.depth == 0 and pause.prompts == 0 and not UNJOURNALLED[name]
     private.depth = private.depth + 1
@@ -142,7 +151,9 @@ end
 ---@param complaint? string
 local function rehearse(config, bytes, complaint)
   local grid = config.grid
-  print(("%s needs %.3g GB of memory%s"):format(tostring(grid), bytes / 1e9, process.ranks > 1 and " on each rank" or ""))
+  print(
+    ("%s needs %.3g GB of memory%s"):format(tostring(grid), bytes / 1e9, process.ranks > 1 and " on each rank" or "")
+  )
   if complaint then check.fail("%s", complaint) end
   if not grid:stores(2) then return end
   local n = { math.min(grid.n[1], 48), math.min(grid.n[2], 48), math.min(grid.n[3], 48) }
@@ -172,13 +183,19 @@ function simulation.new(options)
   options = check.options("ylem.simulation", options, OPTIONS)
   if options.fluid == nil then options.fluid = setup.fluid() end
   local config = configuration(options)
-  local gauge = Gauge.new(options.slicing, options.shift, options.fields, { symmetry = options.grid.symmetry, w = options.fluid and config.w or 0 })
+  local gauge = Gauge.new(
+    options.slicing,
+    options.shift,
+    options.fields,
+    { symmetry = options.grid.symmetry, w = options.fluid and config.w or 0 }
+  )
   local recorded = gauge:record()
   if options.output then Folder.check(options.output, options.overwrite) end
   collectgarbage() -- it cannot see the memory that dropped simulations hold
   local bytes, complaint = check.ok(core.memory_needed(config, recorded))
   if process.check then rehearse(config, bytes, complaint) end
-  local private = { config = config, gauge = gauge, recorded = recorded, depth = 0, history = {}, tracking = { surfaces = {} } }
+  local private =
+    { config = config, gauge = gauge, recorded = recorded, depth = 0, history = {}, tracking = { surfaces = {} } }
   private.view = { grid = config.grid, fluid = options.fluid, bytes = bytes, memory = {}, hooks = {}, rules = {} }
   private.engine = check.ok(core.create(config, recorded))
   local sim = setmetatable({ private = private }, Simulation)

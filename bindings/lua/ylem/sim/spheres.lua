@@ -19,10 +19,14 @@ local function measure(sim, what, r, centre, reading)
   centre = centre and check.value(what .. ": the centre", centre, check.point) or sim.initial.centre or { 0, 0, 0 }
   local half = math.min(unpack(sim.grid.length)) / 2
   for _, radius in ipairs(radii) do
-    if radius > half then check.fail("%s: a sphere of r = %g does not fit in the box, which allows %g", what, radius, half) end
+    if radius > half then
+      check.fail("%s: a sphere of r = %g does not fit in the box, which allows %g", what, radius, half)
+    end
   end
   local readings = {}
-  for index, measures in ipairs(check.ok(core.spheres(sim.private.engine, { centre = centre, degree = DEGREE, radii = radii }))) do
+  for index, measures in
+    ipairs(check.ok(core.spheres(sim.private.engine, { centre = centre, degree = DEGREE, radii = radii })))
+  do
     readings[index] = reading(measures)
   end
   return type(r) == "table" and readings or readings[1]

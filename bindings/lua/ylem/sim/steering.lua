@@ -14,7 +14,8 @@ local LONGEST_HISTORY = 100
 function steering.adopt(sim, recorded)
   local private = sim.private
   private.in_force = recorded
-  private.setting = { symmetry = sim.grid.symmetry, w = private.gauge.setting.w, own = Gauge.number_fields(recorded.own) }
+  private.setting =
+    { symmetry = sim.grid.symmetry, w = private.gauge.setting.w, own = Gauge.number_fields(recorded.own) }
   local history = private.history
   -- A gauge that changes at every step keeps its first changes and its latest.
   local is_replacing = #history == LONGEST_HISTORY or (#history > 0 and history[#history].step == sim.steps)
@@ -52,7 +53,12 @@ end
 ---@param sim ylem.Simulation
 ---@param recorded ylem.GaugeRecord
 function steering.check_symmetry(sim, recorded)
-  assign.check_symmetry(sim, "the slicing", 0, { nodes = recorded.nodes, outputs = { recorded.lapse_rate or recorded.lapse } })
+  assign.check_symmetry(
+    sim,
+    "the slicing",
+    0,
+    { nodes = recorded.nodes, outputs = { recorded.lapse_rate or recorded.lapse } }
+  )
   if recorded.shift_rate[1] == 0 then return end
   assign.check_symmetry(sim, "the shift", 1, { nodes = recorded.nodes, outputs = recorded.shift_rate })
 end

@@ -67,9 +67,10 @@ check.func = kind("a function", function(v) return type(v) == "function" end)
 ---@param high integer
 ---@return ylem.Kind
 function check.integer(low, high)
-  return kind(("a whole number from %d to %d"):format(low, high), function(v)
-    return is_finite(v) and v % 1 == 0 and v >= low and v <= high
-  end)
+  return kind(
+    ("a whole number from %d to %d"):format(low, high),
+    function(v) return is_finite(v) and v % 1 == 0 and v >= low and v <= high end
+  )
 end
 
 ---@param ... string
@@ -84,7 +85,10 @@ end
 ---@param second ylem.Kind
 ---@return ylem.Kind
 function check.either(first, second)
-  return kind(first.expected .. ", or " .. second.expected, function(v) return first.accepts(v) or second.accepts(v) end)
+  return kind(
+    first.expected .. ", or " .. second.expected,
+    function(v) return first.accepts(v) or second.accepts(v) end
+  )
 end
 
 ---@param item ylem.Kind
@@ -120,7 +124,9 @@ end
 ---@return T
 function check.value(what, value, wanted)
   if wanted.accepts(value) then return value end
-  if wanted.choices then check.fail("%s cannot be %s; %s", what, text.value(value), text.suggest(value, wanted.choices)) end
+  if wanted.choices then
+    check.fail("%s cannot be %s; %s", what, text.value(value), text.suggest(value, wanted.choices))
+  end
   check.fail("%s must be %s, not %s", what, wanted.expected, text.value(value))
 end
 
@@ -134,11 +140,22 @@ end
 function check.options(what, given, schema)
   if given == nil then given = {} end
   if type(given) ~= "table" or getmetatable(given) then
-    check.fail("%s takes a table of options, as in %s { %s = ... }, not %s", what, what, text.keys(schema)[1], text.value(given))
+    check.fail(
+      "%s takes a table of options, as in %s { %s = ... }, not %s",
+      what,
+      what,
+      text.keys(schema)[1],
+      text.value(given)
+    )
   end
   for key, value in pairs(given) do
     if type(key) ~= "string" then
-      check.fail("%s takes named options, but %s has no name; choose from: %s", what, text.value(value), table.concat(text.keys(schema), ", "))
+      check.fail(
+        "%s takes named options, but %s has no name; choose from: %s",
+        what,
+        text.value(value),
+        table.concat(text.keys(schema), ", ")
+      )
     elseif not schema[key] then
       check.fail("%s has no option '%s'; %s", what, key, text.suggest(key, text.keys(schema)))
     end

@@ -22,14 +22,18 @@ local function encode(value, depth)
   if type(value) == "boolean" then return tostring(value) end
   if check.is_finite(value) then return text.number(value) end
   if type(value) == "number" then return value ~= value and "NaN" or value > 0 and "Infinity" or "-Infinity" end
-  if type(value) ~= "table" then check.fail("cannot save %s: only numbers, strings, booleans and tables", text.value(value)) end
+  if type(value) ~= "table" then
+    check.fail("cannot save %s: only numbers, strings, booleans and tables", text.value(value))
+  end
   if depth > DEEPEST then check.fail "cannot save a table that contains itself" end
   local parts, keys, count = {}, text.keys(value), 0
   for _ in pairs(value) do count = count + 1 end
   local is_list = #keys == 0
   for index = 1, count do
     local key = is_list and index or keys[index]
-    if key == nil or value[key] == nil then check.fail "cannot save a table unless it is a list or has names as its keys" end
+    if key == nil or value[key] == nil then
+      check.fail "cannot save a table unless it is a list or has names as its keys"
+    end
     parts[index] = (is_list and "" or quote(key) .. ": ") .. encode(value[key], depth + 1)
   end
   if is_list then return "[" .. table.concat(parts, ", ") .. "]" end

@@ -38,7 +38,9 @@ end
 function process.once(action)
   if process.ranks == 1 then return (action()) end
   local outcome = {}
-  if process.rank == 0 then outcome.succeeded, outcome.value = pcall(action) end
+  if process.rank == 0 then
+    outcome.succeeded, outcome.value = pcall(action)
+  end
   outcome = json.decode(core.broadcast(json.encode(outcome)))
   if not outcome.succeeded then error(outcome.value, 0) end
   return outcome.value

@@ -29,9 +29,10 @@ local function transform(matrix, rank, c)
   local result, sum = {}, tensor.sum
   for place, indices in ipairs(tensor.INDICES[rank]) do
     local row, other = matrix[indices[1]], matrix[indices[2]]
-    result[place] = rank == 0 and c[1] or sum(function(k)
-      return row[k] * (rank == 1 and c[k] or sum(function(l) return other[l] * c[tensor.SLOT[k][l]] end))
-    end)
+    result[place] = rank == 0 and c[1]
+      or sum(function(k)
+        return row[k] * (rank == 1 and c[k] or sum(function(l) return other[l] * c[tensor.SLOT[k][l]] end))
+      end)
   end
   return result
 end
@@ -69,8 +70,14 @@ function symmetry.check(grid, what, rank, evaluate, is_on_lattice)
     end
   end
   if worst.gap <= 1e-6 * largest + (is_on_lattice and 1e-7 or 1e-12) then return end
-  check.fail('%s does not have the grid\'s symmetry = "%s": it differs by %.3g between %s and %s. Use symmetry = "none"',
-    what, grid.symmetry, worst.gap, text.point(worst.point), text.point(worst.image))
+  check.fail(
+    '%s does not have the grid\'s symmetry = "%s": it differs by %.3g between %s and %s. Use symmetry = "none"',
+    what,
+    grid.symmetry,
+    worst.gap,
+    text.point(worst.point),
+    text.point(worst.image)
+  )
 end
 
 return symmetry

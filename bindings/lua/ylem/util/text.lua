@@ -24,9 +24,7 @@ end
 
 ---@param point number[]
 ---@return string
-function text.point(point)
-  return ("(x, y, z) = (%.4g, %.4g, %.4g)"):format(point[1], point[2], point[3])
-end
+function text.point(point) return ("(x, y, z) = (%.4g, %.4g, %.4g)"):format(point[1], point[2], point[3]) end
 
 ---@param seconds number
 ---@return string
@@ -81,7 +79,9 @@ function text.suggest(word, valid)
   for _, candidate in ipairs(valid) do
     local edits = distance(word, candidate:lower())
     if #word > 2 and candidate:lower():find(word, 1, true) then edits = math.min(edits, 1.5) end
-    if edits < least then nearest, least = candidate, edits end
+    if edits < least then
+      nearest, least = candidate, edits
+    end
   end
   if not nearest then return "there are none" end
   if least <= math.max(1.5, #word / 3) then return ("did you mean '%s'?"):format(nearest) end

@@ -25,16 +25,13 @@ function hdf5.attributes(file, object, type_name, values)
       core.store.text(file, object, name, value)
     else
       local is_scalar = type(value) == "number"
-      core.store.attribute(
-        file,
-        {
-          object = object,
-          name = name,
-          type = type_name,
-          values = is_scalar and { value } or value,
-          is_scalar = is_scalar,
-        }
-      )
+      core.store.attribute(file, {
+        object = object,
+        name = name,
+        type = type_name,
+        values = is_scalar and { value } or value,
+        is_scalar = is_scalar,
+      })
     end
   end
 end

@@ -62,31 +62,21 @@ end
 ---@param region ylem.Region
 local function write_header(file, sim, region)
   local grid = sim.grid
-  hdf5.attributes(
-    file,
-    "/",
-    "integer",
-    {
-      format = "ylem snapshot",
-      format_version = FORMAT_VERSION,
-      ylem_version = core.version,
-      steps = sim.steps,
-      n = grid.n,
-    }
-  )
-  hdf5.attributes(
-    file,
-    "/",
-    "double",
-    {
-      t = sim.t,
-      units = UNITS,
-      symmetry = grid.symmetry,
-      length = grid.length,
-      stretch = grid.stretch,
-      w = sim.fluid and sim.fluid.w or nil,
-    }
-  )
+  hdf5.attributes(file, "/", "integer", {
+    format = "ylem snapshot",
+    format_version = FORMAT_VERSION,
+    ylem_version = core.version,
+    steps = sim.steps,
+    n = grid.n,
+  })
+  hdf5.attributes(file, "/", "double", {
+    t = sim.t,
+    units = UNITS,
+    symmetry = grid.symmetry,
+    length = grid.length,
+    stretch = grid.stretch,
+    w = sim.fluid and sim.fluid.w or nil,
+  })
   store.group(file, "coordinates")
   for axis, letter in ipairs { "x", "y", "z" } do
     store.array(file, { name = "coordinates/" .. letter, type = "double", values = region.axes[axis].centres })

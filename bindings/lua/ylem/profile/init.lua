@@ -71,16 +71,12 @@ end
 ---@param options { amplitude: number, width?: number, window?: number, centre?: number[] }
 ---@return ylem.Profile
 function profiles.sinc(options)
-  options = check.options(
-    "ylem.profile.sinc",
-    options,
-    {
-      amplitude = AMPLITUDE,
-      width = { check.positive },
-      window = { check.positive, default = 3 * math.pi },
-      centre = CENTRE,
-    }
-  )
+  options = check.options("ylem.profile.sinc", options, {
+    amplitude = AMPLITUDE,
+    width = { check.positive },
+    window = { check.positive, default = 3 * math.pi },
+    centre = CENTRE,
+  })
   return with_width(function(x) return math.sin(x) / x * math.exp(-(x / options.window) ^ 6) end, options)
 end
 

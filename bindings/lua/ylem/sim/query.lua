@@ -123,12 +123,11 @@ function query.rms(sim, formula)
   return math.sqrt(check.ok(core.summarise(sim.private.engine, recorded)).mean)
 end
 
-local RANGE = check.kind(
-  "a list of two increasing numbers",
-  function(v) return check.list(check.number, 2).accepts(v) and v[1] < v[2] end
-)
-local SAMPLING =
-  { through = { check.point, default = { 0, 0, 0 } }, range = { RANGE }, points = { check.integer(2, MOST_POINTS) } }
+local SAMPLING = {
+  through = { check.point, default = { 0, 0, 0 } },
+  range = { check.range },
+  points = { check.integer(2, MOST_POINTS) },
+}
 
 ---Where to sample along an axis: at the cell centres, unless evenly spaced points are asked for.
 ---@param grid ylem.Grid
@@ -162,16 +161,12 @@ end
 ---@param options? { along?: "x"|"y"|"z", through?: number[], range?: number[], points?: integer }
 ---@return { x: number[], values: number[], along: string }
 function query.line(sim, formula, options)
-  options = check.options(
-    "sim:line",
-    options,
-    {
-      along = { check.choice("x", "y", "z"), default = "x" },
-      through = SAMPLING.through,
-      range = SAMPLING.range,
-      points = SAMPLING.points,
-    }
-  )
+  options = check.options("sim:line", options, {
+    along = { check.choice("x", "y", "z"), default = "x" },
+    through = SAMPLING.through,
+    range = SAMPLING.range,
+    points = SAMPLING.points,
+  })
   local recorded, axis = record.scalar(sim.private.setting, "sim:line: the formula", formula), AXIS[options.along]
   local x = coordinates(sim.grid, axis, options)
   return { x = x, values = sample_line(sim, recorded, options.through, axis, x), along = options.along }
@@ -182,16 +177,12 @@ end
 ---@param options? { plane?: "xy"|"xz"|"yz", through?: number[], range?: number[], points?: integer }
 ---@return { x: number[], y: number[], values: number[][], plane: string } values[j][i] is at x[i], y[j]
 function query.slice(sim, formula, options)
-  options = check.options(
-    "sim:slice",
-    options,
-    {
-      plane = { check.choice("xy", "xz", "yz"), default = "xy" },
-      through = SAMPLING.through,
-      range = SAMPLING.range,
-      points = SAMPLING.points,
-    }
-  )
+  options = check.options("sim:slice", options, {
+    plane = { check.choice("xy", "xz", "yz"), default = "xy" },
+    through = SAMPLING.through,
+    range = SAMPLING.range,
+    points = SAMPLING.points,
+  })
   local recorded = record.scalar(sim.private.setting, "sim:slice: the formula", formula)
   local across, up = AXIS[options.plane:sub(1, 1)], AXIS[options.plane:sub(2, 2)]
   local x, y, values = coordinates(sim.grid, across, options), coordinates(sim.grid, up, options), {}

@@ -84,17 +84,14 @@ function saving.methods.mark(sim)
   collectgarbage() -- it cannot see the memory that dropped marks hold
   local notes = json.copy(saving.notes(sim))
   local state = not (private.resume and private.resume.is_skipping) and check.ok(core.mark(private.engine))
-  return setmetatable(
-    {
-      t = sim.t,
-      state = state,
-      notes = notes,
-      owner = private.config,
-      gauge = private.gauge,
-      recorded = private.recorded,
-    },
-    Mark
-  )
+  return setmetatable({
+    t = sim.t,
+    state = state,
+    notes = notes,
+    owner = private.config,
+    gauge = private.gauge,
+    recorded = private.recorded,
+  }, Mark)
 end
 
 ---Goes back to a mark, and to the gauge that was in force then.

@@ -107,6 +107,10 @@ function check.list(item, length)
 end
 
 check.point = check.list(check.number, 3)
+check.range = kind(
+  "a list of two increasing numbers",
+  function(v) return check.list(check.number, 2).accepts(v) and v[1] < v[2] end
+)
 
 ---A new class of object. Returns its metatable, and the kind that accepts its instances.
 ---@param description string such as "a grid from ylem.grid"

@@ -31,16 +31,20 @@ function process.finish_check()
   process.exit(0)
 end
 
+local is_alone = process.ranks == 1
+
 ---Runs `action` on the first rank only, and gives its result, or its error, to all ranks.
 ---@generic T
 ---@param action fun(): T a value that JSON can hold, or nil
 ---@return T
 function process.once(action)
-  if process.ranks == 1 then return (action()) end
+  if is_alone then return (action()) end
   local outcome = {}
+  is_alone = true -- the other ranks will not come to any `once` inside the action
   if process.rank == 0 then
     outcome.succeeded, outcome.value = pcall(action)
   end
+  is_alone = false
   outcome = json.decode(core.broadcast(json.encode(outcome)))
   if not outcome.succeeded then error(outcome.value, 0) end
   return outcome.value

@@ -1,0 +1,170 @@
+-- The two kinds of chart, curves and colour maps: their options, and their gnuplot commands.
+local check = require "ylem.util.check"
+local image = require "ylem.plot.image"
+local quote = require("ylem.plot.gnuplot").quote
+
+local chart = {}
+
+---@class ylem.Axes
+---@field title? string
+---@field xlabel string
+---@field ylabel string
+---@field xrange? number[]
+---@field yrange? number[]
+
+---@class ylem.Lines: ylem.Axes
+---@field curves { x: number[], y: number[], label?: string, style: string, colour?: string, width: number }[]
+---@field log? "x"|"y"|"xy"
+---@field legend string
+
+---@class ylem.Map: ylem.Axes
+---@field data { x: number[], y: number[], values: number[][] }
+---@field label? string of the colour bar
+---@field range number[]
+
+local PIXELS = 200
+-- Okabe and Ito's colours, which stay apart for colour-blind readers.
+local COLOURS = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999" }
+local STYLES = { line = "lines", dashed = "lines dashtype (8, 5)", points = "points pointtype 7 pointsize 0.5" }
+
+local NUMBERS = check.list(check.kind("a number", function(v) return type(v) == "number" end))
+local COLOUR = check.kind('like "#0072b2"', function(v) return type(v) == "string" and v:find "^#%x%x%x%x%x%x$" end)
+local CURVE = {
+  x = { NUMBERS, required = true },
+  y = { NUMBERS, required = true },
+  label = { check.string },
+  style = { check.choice("line", "dashed", "points"), default = "line" },
+  colour = { COLOUR },
+  width = { check.positive, default = 1 },
+}
+
+---@param along any
+---@return boolean
+local function is_axis(along)
+  if not check.list(check.number).accepts(along) or #along < 2 then return false end
+  for index = 2, #along do
+    if along[index] <= along[index - 1] then return false end
+  end
+  return true
+end
+
+local DATA = check.kind("a table like sim:slice's, with rising x and y, and values[j][i]", function(v)
+  if type(v) ~= "table" or not is_axis(rawget(v, "x")) or not is_axis(rawget(v, "y")) then return false end
+  local row = check.kind("", function(values) return NUMBERS.accepts(values) and #values == #v.x end)
+  return check.list(row, #v.y).accepts(v.values)
+end)
+
+---@param own ylem.Schema
+---@param extra? ylem.Schema
+---@return ylem.Schema
+local function with_axes(own, extra)
+  own.title, own.xrange, own.yrange = { check.string }, { check.range }, { check.range }
+  own.xlabel, own.ylabel = { check.string, default = "x" }, { check.string, default = "y" }
+  for name, rule in pairs(extra or {}) do own[name] = rule end
+  return own
+end
+
+---@param what string
+---@param given any
+---@param extra? ylem.Schema
+---@return ylem.Lines
+function chart.lines(what, given, extra)
+  local schema = {
+    curves = { check.list(check.table), required = true },
+    log = { check.choice("x", "y", "xy") },
+    legend = { check.choice("top right", "top left", "bottom right", "bottom left"), default = "top right" },
+  }
+  local lines, curves = check.options(what, given, with_axes(schema, extra)), {}
+  for index, curve in ipairs(lines.curves) do
+    curves[index] = check.options(("%s: curve %d"):format(what, index), curve, CURVE)
+    if #curve.x ~= #curve.y then
+      check.fail("%s: curve %d has %d x and %d y values", what, index, #curve.x, #curve.y)
+    end
+  end
+  if #curves == 0 then check.fail("%s needs at least one curve", what) end
+  lines.curves = curves
+  return lines
+end
+
+---@param what string
+---@param given any
+---@param extra? ylem.Schema
+---@return ylem.Map
+function chart.map(what, given, extra)
+  local schema = { data = { DATA, required = true }, label = { check.string }, range = { check.range } }
+  local map = check.options(what, given, with_axes(schema, extra))
+  local x, y = map.data.x, map.data.y
+  map.xrange, map.yrange = map.xrange or { x[1], x[#x] }, map.yrange or { y[1], y[#y] }
+  map.range = map.range or image.extent(map.data.values)
+  return map
+end
+
+---@param value number
+---@return string
+local function number(value) return check.is_finite(value) and ("%.15g"):format(value) or "NaN" end
+
+---@param range? number[]
+---@return string
+local function interval(range) return range and ("[%s:%s]"):format(number(range[1]), number(range[2])) or "[*:*]" end
+
+---@param add fun(format: string, ...: any)
+---@param axes ylem.Axes
+local function write_axes(add, axes)
+  add("set title %s noenhanced offset 0, -0.5", quote(axes.title or ""))
+  add("set xlabel %s noenhanced\nset xrange %s", quote(axes.xlabel), interval(axes.xrange))
+  add("set ylabel %s noenhanced\nset yrange %s", quote(axes.ylabel), interval(axes.yrange))
+  add "unset logscale\nset size noratio\nunset colorbox\nset tics in scale 0.7"
+end
+
+---@param add fun(format: string, ...: any)
+---@param lines ylem.Lines
+---@param is_text boolean
+local function write_lines(add, lines, is_text)
+  local parts = {}
+  for index, curve in ipairs(lines.curves) do
+    local style = ('%s linewidth %g linecolor rgb "%s"'):format(
+      STYLES[curve.style],
+      1.6 * math.min(curve.width, 20),
+      curve.colour or COLOURS[(index - 1) % #COLOURS + 1]
+    )
+    if is_text then style = curve.style == "points" and "points" or "lines" end
+    parts[index] = ("'-' with %s title %s noenhanced"):format(style, quote(curve.label or ""))
+  end
+  if lines.log then add("set logscale %s", lines.log) end
+  add("set key %s samplen 2\nplot %s", lines.legend, table.concat(parts, ", "))
+  for _, curve in ipairs(lines.curves) do
+    for index, x in ipairs(curve.x) do add("%s %s", number(x), number(curve.y[index])) end
+    add "e"
+  end
+end
+
+---@param add fun(format: string, ...: any)
+---@param map ylem.Map
+local function write_map(add, map)
+  local stops = {}
+  for index, colour in ipairs(image.COLOURS) do stops[index] = ('%d "#%06x"'):format(index, colour) end
+  add("set palette defined (%s)\nset cbrange %s", table.concat(stops, ", "), interval(map.range))
+  add("set colorbox\nset cblabel %s noenhanced\nset size ratio -1\nset tics out", quote(map.label or ""))
+  add "plot '-' with image notitle"
+  for j, row in ipairs(image.pixels(map, PIXELS, PIXELS)) do
+    local y = number(image.position(map.yrange, j, PIXELS))
+    for i, value in ipairs(row) do
+      add("%s %s %s", number(image.position(map.xrange, i, PIXELS)), y, number(value))
+    end
+    add ""
+  end
+  add "e"
+end
+
+---Appends the commands that draw one chart.
+---@param commands string[]
+---@param drawing ylem.Lines|ylem.Map
+---@param is_text boolean
+function chart.write(commands, drawing, is_text)
+  local function add(format, ...) commands[#commands + 1] = format:format(...) end
+  write_axes(add, drawing)
+  if drawing.curves then return write_lines(add, drawing, is_text) end
+  write_map(add, drawing)
+end
+
+return chart

@@ -1,0 +1,59 @@
+-- Running gnuplot. It gets no path and no shell, and text only through `quote`.
+local check = require "ylem.util.check"
+local core = require "ylem.core"
+local process = require "ylem.util.process"
+
+local gnuplot = {}
+
+local MISSING = "pictures need gnuplot; on Debian or Ubuntu, install it with: sudo apt install gnuplot-nox"
+local has_warned = false
+
+---A string that gnuplot shows as it is. Inside quotes it would still run `commands`, so every sign is
+---written in octal, with the leading zero that stops gnuplot from taking a following digit too.
+---@param value string
+---@return string
+function gnuplot.quote(value)
+  return '"' .. value:gsub("[^%w \128-\255]", function(sign) return ("\\0%03o"):format(sign:byte()) end) .. '"'
+end
+
+---@param path string
+---@return string
+local function take(path)
+  local file = io.open(path, "rb")
+  local contents = file and file:read "*a" or ""
+  if file then file:close() end
+  os.remove(path)
+  return contents
+end
+
+---@param commands string
+---@return string? picture nil if there is no gnuplot
+local function run(commands)
+  local input, output, errors = os.tmpname(), os.tmpname(), os.tmpname()
+  local file, failure = io.open(input, "wb")
+  if file then failure = select(2, file:write(commands)) or select(2, file:close()) end
+  local status = not failure and core.run_program("gnuplot", input, output, errors)
+  local _, picture, complaint = take(input), take(output), take(errors)
+  if failure then check.fail("cannot write the commands for gnuplot: %s", failure) end
+  if status and status ~= 0 then check.fail("gnuplot failed: %s", complaint:match "([^\n]*%S)%s*$" or status) end
+  return status and picture
+end
+
+---Gives `deliver` what gnuplot draws, on the first rank. Without gnuplot it warns once, and goes on.
+---@param commands string[]
+---@param deliver fun(picture: string)
+---@return boolean? drawn
+---@return string? reason
+function gnuplot.draw(commands, deliver)
+  local is_drawn = process.once(function()
+    local picture = run(table.concat(commands, "\n") .. "\n")
+    if picture then deliver(picture) end
+    return picture ~= nil
+  end)
+  if is_drawn then return true end
+  if not has_warned then process.warn("%s", MISSING) end
+  has_warned = true
+  return nil, MISSING
+end
+
+return gnuplot

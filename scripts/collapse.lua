@@ -46,7 +46,7 @@ if result.horizon then
 end
 print(("%s (%d steps)"):format(verdict, result.steps))
 
-local series, radii, T = ylem.output.read_series(sim.output .. "/series.csv"), {}, "t  [1/H∗]"
+local series, radii, T = ylem.output.read_series(sim.output .. "/series.csv"), {}, "H* t"
 for index = 1, 200 do radii[index] = math.min(1, p.length / 2) * (0.04 + 0.96 * index / 200) end
 local picture = ylem.plot.panels {
   file = sim.output .. "/summary.png",
@@ -56,8 +56,8 @@ local picture = ylem.plot.panels {
     { curves = { { x = series.t, y = series.density_contrast } }, xlabel = T, ylabel = "Δρ/ρ at the centre" },
     {
       data = sim:slice("alpha", { range = { -1.5, 1.5 } }),
-      xlabel = "x  [1/H∗]",
-      ylabel = "y  [1/H∗]",
+      xlabel = "H* x",
+      ylabel = "H* y",
       label = "α",
     },
     {
@@ -65,8 +65,8 @@ local picture = ylem.plot.panels {
         { x = radii, y = sim:expansion(radii) },
         { x = { 0, radii[#radii] }, y = { 0, 0 }, style = "dashed", colour = "#999999" },
       },
-      xlabel = "r  [1/H∗]",
-      ylabel = "expansion Θ  [H∗]",
+      xlabel = "H* r",
+      ylabel = "expansion Θ/H*",
     },
   },
 }

@@ -23,16 +23,21 @@ INLINE vec signal_pace(const Cell *cell, const Site *site, const vec limits[], d
 }
 
 /* Outside the Hubble radius the expansion is quicker than any signal between cells. At cfl = 1/2
- * this allows a step of 1/24 of a Hubble time, or a like share of a free-fall time. */
-INLINE vec expansion_pace(const Cell *cell) {
+ * this allows a step of 1/24 of a Hubble time, or a like share of a free-fall time.
+ * A step's error of (H Δt)⁴ acts as spatial curvature, whose effect on a box of N Hubble radii
+ * grows N² times before it all comes into view. So a box of more than 16 gets steps shorter by
+ * √(N/16). */
+INLINE vec expansion_pace(const Cell *cell, double length) {
   const vec W = cell->value[YLEM_W], K = cell->value[YLEM_K];
-  const vec rho = cell->value[YLEM_E] * W * W * W;
-  return 4 * vabs(cell->value[YLEM_ALPHA]) * vsqrt(vmax(K * K, 24 * PI * rho));
+  const vec rho = cell->value[YLEM_E] * W * W * W, hubble_radii = -length * K / (3 * W);
+  const vec care = vmin(vmax(hubble_radii / 16, splat(1)), splat(1000));
+  return 4 * vabs(cell->value[YLEM_ALPHA]) * vsqrt(care * vmax(K * K, 24 * PI * rho));
 }
 
-INLINE vec pace_of(const Cell *cell, const Site *site, const vec limits[], double dissipation) {
-  const vec local = vmax(expansion_pace(cell), 0.5 * limits[RELAXATION]);
-  return vmax(signal_pace(cell, site, limits, dissipation), local);
+INLINE vec pace_of(const Cell *cell, const Site *site, const vec limits[],
+                   const ylem_config *config) {
+  const vec local = vmax(expansion_pace(cell, config->length[0]), 0.5 * limits[RELAXATION]);
+  return vmax(signal_pace(cell, site, limits, config->dissipation), local);
 }
 
 #endif

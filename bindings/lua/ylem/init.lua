@@ -54,10 +54,12 @@ return namespace("ylem", {
   }),
   slicing = namespace("ylem.slicing", require "ylem.gauge.slicing"),
   shift = namespace("ylem.shift", require "ylem.gauge.shift"),
+  puncture = namespace("ylem.puncture", require "ylem.puncture"),
   stop = namespace("ylem.stop", require "ylem.stop"),
   output = namespace("ylem.output", require "ylem.output.init"),
   plot = namespace("ylem.plot", require "ylem.plot.init"),
   threshold = require "ylem.threshold",
+  fit_line = require "ylem.fit",
 
   where = functions.where,
   less = functions.less,

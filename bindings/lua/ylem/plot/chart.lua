@@ -25,7 +25,7 @@ local chart = {}
 local PIXELS = 200
 -- Okabe and Ito's colours, which stay apart for colour-blind readers.
 local COLOURS = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999" }
-local STYLES = { line = "lines", dashed = "lines dashtype (8, 5)", points = "points pointtype 7 pointsize 0.5" }
+local STYLES = { line = "lines", dashed = "lines dashtype (8, 5)", points = "points pointtype 7" }
 
 local NUMBERS = check.list(check.kind("a number", function(v) return type(v) == "number" end))
 local COLOUR = check.kind('like "#0072b2"', function(v) return type(v) == "string" and v:find "^#%x%x%x%x%x%x$" end)
@@ -127,6 +127,7 @@ local function write_lines(add, lines, is_text)
       1.6 * math.min(curve.width, 20),
       curve.colour or COLOURS[(index - 1) % #COLOURS + 1]
     )
+    if curve.style == "points" then style = ("%s pointsize %g"):format(style, 0.5 * math.min(curve.width, 20)) end
     if is_text then style = curve.style == "points" and "points" or "lines" end
     parts[index] = ("'-' with %s title %s noenhanced"):format(style, quote(curve.label or ""))
   end

@@ -142,14 +142,18 @@ local function interpolant(knots)
 end
 
 ---@param path string
----@param options? { columns?: integer[], centre?: number[] }
+---@param options? { columns?: integer[], amplitude?: number, centre?: number[] }
 ---@return ylem.Profile
 return function(path, options)
   check.value("the argument of ylem.profile.table", path, check.path)
   options = check.options(
     "ylem.profile.table",
     options,
-    { columns = { check.list(check.integer(1, 1000), 2) }, centre = profile.CENTRE }
+    {
+      columns = { check.list(check.integer(1, 1000), 2) },
+      amplitude = { check.number, default = 1 },
+      centre = profile.CENTRE,
+    }
   )
   local data = columns.read(path)
   if #data.rows < STENCIL then
@@ -173,5 +177,6 @@ return function(path, options)
     )
   end
   local kept = thinned(knots, steepest > 0 and size * math.min(0.15, (quantum / steepest) ^ (1 / 4)) or 0)
+  for _, knot in ipairs(knots) do knot.zeta = options.amplitude * knot.zeta end
   return profile.from_curve(interpolant(#kept >= STENCIL and kept or knots), options)
 end

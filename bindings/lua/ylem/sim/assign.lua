@@ -91,16 +91,11 @@ function assign.check_symmetry(sim, what, rank, recorded)
   )
 end
 
----Sets one quantity, or several at once from a table of them.
+---One formula for all the changes, and the stored tensors that its outputs make up.
 ---@param sim ylem.Simulation
----@param name string|table<string, ylem.Formula>
----@param formula? ylem.Formula
-function assign.set(sim, name, formula)
-  local changes = type(name) == "string" and { [name] = check.value("sim:set: the formula", formula, record.kind) }
-    or name
-  if type(changes) ~= "table" or #text.keys(changes) == 0 or #changes > 0 then
-    check.fail 'sim:set takes a name and a formula, as in sim:set("alpha", 1), or a table of them'
-  end
+---@param changes table<string, ylem.Formula>
+---@return ylem.Recorded|{ fields: integer[] }, { name: string, rank: integer, first: integer }[]
+local function record_changes(sim, changes)
   local setting, fields, parts = sim.private.setting, {}, {}
   local recorded = record.values(setting, function(u)
     local new, values = evaluate(sim, changes, u), {}
@@ -114,19 +109,39 @@ function assign.set(sim, name, formula)
     end
     return values
   end)
+  recorded.fields = fields
+  return recorded, parts
+end
+
+---@param sim ylem.Simulation
+---@param recorded ylem.Recorded
+local function commit(sim, recorded)
+  local done, message = core.assign(sim.private.engine, recorded)
+  if done then return end
+  check.fail("%s: %s", sim.private.is_ready and "sim:set changed nothing" or "the initial data are not valid", message)
+end
+
+---For the library's own changes, which have the grid's symmetry and leave the horizons where they are.
+---@param sim ylem.Simulation
+---@param changes table<string, ylem.Formula>
+function assign.unchecked(sim, changes) commit(sim, (record_changes(sim, changes))) end
+
+---Sets one quantity, or several at once from a table of them.
+---@param sim ylem.Simulation
+---@param name string|table<string, ylem.Formula>
+---@param formula? ylem.Formula
+function assign.set(sim, name, formula)
+  local changes = type(name) == "string" and { [name] = check.value("sim:set: the formula", formula, record.kind) }
+    or name
+  if type(changes) ~= "table" or #text.keys(changes) == 0 or #changes > 0 or (changes == name and formula ~= nil) then
+    check.fail 'sim:set takes a name and a formula, as in sim:set("alpha", 1), or a table of them'
+  end
+  local recorded, parts = record_changes(sim, changes)
   for _, part in ipairs(sim.private.is_ready and parts or {}) do
     local outputs = { unpack(recorded.outputs, part.first, part.first + #tensor.INDICES[part.rank] - 1) }
     assign.check_symmetry(sim, "the new " .. part.name, part.rank, { nodes = recorded.nodes, outputs = outputs })
   end
-  recorded.fields = fields
-  local done, message = core.assign(sim.private.engine, recorded)
-  if not done then
-    check.fail(
-      "%s: %s",
-      sim.private.is_ready and "sim:set changed nothing" or "the initial data are not valid",
-      message
-    )
-  end
+  commit(sim, recorded)
   sim.private.tracking.steps = nil
 end
 

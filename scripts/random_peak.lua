@@ -1,0 +1,57 @@
+-- Collapses a rare peak of a Gaussian random field, with no symmetry. It takes about a minute.
+local ylem = require "ylem"
+
+local p = ylem.params {
+  height = 0.9, -- of ζ at the peak
+  seed = 1, -- another whole number gives another field
+  power = 0.003, -- of the spectrum at its maximum
+  width = 0.35, -- of the spectrum, in ln k
+  n = 64, -- cells across the box
+  length = 6, -- of the box, in Hubble radii
+  stretch = 3, -- how much finer the centre is than a uniform grid
+  to = 20, -- give up at this time
+  output = ylem.output.fresh_folder "out/random_peak",
+}
+
+-- The unit of k does not matter: fit_width scales the field so that the peak is crossing the horizon.
+local profile = ylem.profile.random_peak {
+  spectrum = function(k) return p.power * math.exp(-0.5 * (math.log(k) / p.width) ^ 2) end,
+  k_max = 1.5,
+  height = p.height,
+  seed = p.seed,
+}
+local sim = ylem.simulation {
+  grid = ylem.grid { n = p.n, length = p.length, stretch = p.stretch },
+  initial = ylem.initial.horizon_crossing { profile = profile, fit_width = true },
+  output = p.output,
+}
+print(sim.initial)
+
+sim:every(
+  { time = 0.5 },
+  ylem.output.series {
+    hamiltonian = function() return sim:rms "hamiltonian" end,
+    momentum = function() return sim:rms "momentum" end,
+  }
+)
+sim:every({ seconds = 600 }, ylem.output.checkpoint())
+sim:stop_when(ylem.stop.horizon { every = 4 })
+sim:stop_when(ylem.stop.dispersal())
+sim:stop_when(ylem.stop.coordinate_shock())
+
+local function map_of(formula, label)
+  local title = ("H* t = %.2f"):format(sim.t)
+  return { data = sim:slice(formula, { points = 201 }), title = title, xlabel = "H* x", ylabel = "H* y", label = label }
+end
+
+local first = map_of(function(u) return 2 * u.phi end, "ζ")
+local result = sim:run { to = p.to }
+local hole = result.horizon
+print(("%s at t = %.3f"):format(result.reason, result.t))
+if hole then
+  print(("mass %.4f, spin %.2g, centre (%.4f, %.4f, %.4f)"):format(hole.mass, hole.spin, unpack(hole.centre)))
+end
+
+local last = map_of(function(u) return math.log10(u.rho0 / ylem.mean(u.rho0)) end, "log₁₀ of ρ₀ over its mean")
+local picture = ylem.plot.panels { file = sim.output .. "/peak.png", charts = { first, last } }
+print(picture and "picture: " .. picture or "files: " .. sim.output)

@@ -21,9 +21,7 @@ local function outcome_at(amplitude)
   }
   local density = 0
   sim:every({ steps = 1 }, function() density = math.max(density, sim:at("rho0", 0, 0, 0)) end)
-  -- A newborn horizon grows quickly, so once the lapse is low, look at every step.
-  local horizon = ylem.stop.horizon { every = 1 }
-  sim:stop_when(function() return sim:at("alpha", 0, 0, 0) < 0.05 and horizon(sim) end)
+  sim:stop_when(ylem.stop.horizon())
   sim:stop_when(ylem.stop.dispersal())
   sim:stop_when(ylem.stop.coordinate_shock())
   local result = sim:run { to = 100, progress = false }

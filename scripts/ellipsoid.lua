@@ -32,7 +32,7 @@ local function prepare(amplitude, output)
     initial = ylem.initial.horizon_crossing { profile = profile },
     output = output,
   }
-  sim:stop_when(ylem.stop.horizon { every = 4 })
+  sim:stop_when(ylem.stop.horizon())
   sim:stop_when(ylem.stop.dispersal())
   sim:stop_when(ylem.stop.coordinate_shock())
   return sim

@@ -4,7 +4,7 @@ local ylem = require "ylem"
 local p = ylem.params {
   height = 0.9, -- of ζ at the peak
   seed = 1, -- another whole number gives another field
-  power = 0.003, -- of the spectrum at its maximum
+  power = 0.0005, -- of the spectrum at its maximum
   width = 0.35, -- of the spectrum, in ln k
   n = 64, -- cells across the box
   length = 6, -- of the box, in Hubble radii
@@ -35,7 +35,7 @@ sim:every(
   }
 )
 sim:every({ seconds = 600 }, ylem.output.checkpoint())
-sim:stop_when(ylem.stop.horizon { every = 4 })
+sim:stop_when(ylem.stop.horizon())
 sim:stop_when(ylem.stop.dispersal())
 sim:stop_when(ylem.stop.coordinate_shock())
 

@@ -13,12 +13,13 @@ local EVERY = { check.integer(1, 2 ^ 31 - 1) }
 ---A rule that tests its condition every few steps. Where a step is very cheap, the default is rarer.
 ---@param reason string
 ---@param every? integer the user's choice
----@param usual integer the default on a 3D grid
 ---@param holds fun(sim: ylem.Simulation): any
+---@param is_imminent? fun(sim: ylem.Simulation): any when the default is to test at every step
 ---@return fun(sim: ylem.Simulation): string?
-local function rule(reason, every, usual, holds)
+local function rule(reason, every, holds, is_imminent)
   local function action(sim)
-    local interval = every or sim.grid:stores(3) and usual or math.max(usual, math.min(32, math.floor(sim.steps / 150)))
+    local usual = sim.grid:stores(3) and 5 or math.max(5, math.min(32, math.floor(sim.steps / 150)))
+    local interval = every or is_imminent and is_imminent(sim) and 1 or usual
     return sim.steps % interval == 0 and holds(sim) and reason or nil
   end
   hooks.labels[action] = "ylem.stop." .. reason
@@ -30,10 +31,11 @@ end
 ---@return fun(sim: ylem.Simulation): string?
 function stop.horizon(options)
   options = check.options("ylem.stop.horizon", options, { after = { check.not_negative, default = 0 }, every = EVERY })
-  return rule("horizon", options.every, 1, function(sim)
+  local function holds(sim)
     sim.memory.first_horizon = sim.memory.first_horizon or sim:horizon()
     return sim.memory.first_horizon and sim.t >= sim.memory.first_horizon.t + options.after
-  end)
+  end
+  return rule("horizon", options.every, holds, function(sim) return sim.private.tracking.is_near end)
 end
 
 ---How sharply the metric, the lapse and K bend from one cell to the next, over what a resolved
@@ -69,7 +71,7 @@ end
 function stop.coordinate_shock(options)
   options =
     check.options("ylem.stop.coordinate_shock", options, { tolerance = { check.positive, default = 1 }, every = EVERY })
-  return rule("coordinate_shock", options.every, 3, function(sim)
+  return rule("coordinate_shock", options.every, function(sim)
     return sim:max(function(u) return roughness(u, sim.grid) end) > options.tolerance
   end)
 end
@@ -93,7 +95,7 @@ local function excess_density(u) return u.rho0 / u.far.rho0 - 1 end
 ---@return fun(sim: ylem.Simulation): string?
 function stop.dispersal(options)
   options = check.options("ylem.stop.dispersal", options, { every = EVERY })
-  return rule("dispersal", options.every, 2, function(sim)
+  return rule("dispersal", options.every, function(sim)
     if not sim.fluid then check.fail "ylem.stop.dispersal needs a fluid, but the simulation has fluid = false" end
     local excess, w = sim:max(excess_density), sim.fluid.w
     sim.memory.peak_excess = math.max(sim.memory.peak_excess or 0, excess)
@@ -112,7 +114,7 @@ end
 ---@return fun(sim: ylem.Simulation): string?
 function stop.lapse_below(lapse)
   check.value("the argument of ylem.stop.lapse_below", lapse, check.number)
-  return rule("lapse_below", 1, 1, function(sim) return sim:min "alpha" < lapse end)
+  return rule("lapse_below", 1, function(sim) return sim:min "alpha" < lapse end)
 end
 
 ---Stops, with a checkpoint if there is an output folder, before the process has run for this long.
@@ -121,7 +123,7 @@ end
 function stop.wall_time(seconds)
   check.value("the argument of ylem.stop.wall_time, in seconds,", seconds, check.positive)
   local last, longest = nil, 0
-  return rule("wall_time", 1, 1, function(sim)
+  return rule("wall_time", 1, function(sim)
     local now = process.elapsed()
     last, longest = now, math.max(0.9 * longest, now - (last or now))
     -- Leave room for another step, and for writing the fields to a slow disk.

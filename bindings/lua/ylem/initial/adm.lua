@@ -17,7 +17,8 @@ local DEFAULTS =
 local function is_sound(value, rank)
   local components = tensor.flatten(rank, value)
   for place, indices in ipairs(components and tensor.INDICES[rank] or {}) do
-    local image = rank == 2 and value[indices[2]][indices[1]] or components[place]
+    local image = components[place]
+    if rank == 2 then image = value[indices[2]][indices[1]] end
     if not check.is_finite(components[place]) or not check.is_finite(image) then return false end
     if math.abs(image - components[place]) > 1e-9 * (1 + math.abs(image)) then return false end
   end

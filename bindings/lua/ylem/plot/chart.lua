@@ -113,7 +113,7 @@ local function write_axes(add, axes)
   add("set title %s noenhanced offset 0, -0.5", quote(axes.title or ""))
   add("set xlabel %s noenhanced\nset xrange %s", quote(axes.xlabel), interval(axes.xrange))
   add("set ylabel %s noenhanced\nset yrange %s", quote(axes.ylabel), interval(axes.yrange))
-  add "unset logscale\nset size noratio\nunset colorbox\nset tics in scale 0.7"
+  add "unset logscale\nunset format\nset size noratio\nunset colorbox\nset tics in scale 0.7"
 end
 
 ---@param add fun(format: string, ...: any)
@@ -131,7 +131,9 @@ local function write_lines(add, lines, is_text)
     if is_text then style = curve.style == "points" and "points" or "lines" end
     parts[index] = ("'-' with %s title %s noenhanced"):format(style, quote(curve.label or ""))
   end
-  if lines.log then add("set logscale %s", lines.log) end
+  for axis in (lines.log or ""):gmatch "." do
+    add('set logscale %s\nset format %s "%s"', axis, axis, is_text and "%g" or "10^{%L}")
+  end
   add("set key %s samplen 2\nplot %s", lines.legend, table.concat(parts, ", "))
   for _, curve in ipairs(lines.curves) do
     for index, x in ipairs(curve.x) do add("%s %s", number(x), number(curve.y[index])) end

@@ -75,6 +75,7 @@ function scope.new(sim)
       sim = value
     elseif bindings[name] then
       debug.setupvalue(bindings[name].owner, bindings[name].index, value)
+      jit.flush() -- compiled code holds a local that the script never assigns as a constant
     else
       locals[name] = nil
       rawset(_G, name, value)

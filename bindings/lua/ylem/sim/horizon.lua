@@ -41,7 +41,7 @@ end
 ---where it dips almost to zero, as it does inside a distorted or newborn horizon.
 ---@param sim ylem.Simulation
 ---@param centre number[]
----@return number[]
+---@return number[] starts, boolean is_trapped
 local function scan(sim, centre)
   local radii, depth, starts = { 0.45 * math.min(unpack(sim.grid.length)) }, {}, {}
   while radii[#radii] > SCAN_RATIO * sim.grid.spacing do radii[#radii + 1] = radii[#radii] / SCAN_RATIO end
@@ -50,6 +50,7 @@ local function scan(sim, centre)
   do
     depth[index] = sphere.outgoing * math.sqrt(sphere.area / (4 * math.pi))
   end
+  local is_trapped = false
   for n = 2, #radii do
     if depth[n] < 0 and depth[n - 1] >= 0 then
       starts[#starts + 1] = radii[n] + (radii[n - 1] - radii[n]) * depth[n] / (depth[n] - depth[n - 1])
@@ -61,8 +62,9 @@ local function scan(sim, centre)
     then
       starts[#starts + 1] = radii[n - 1]
     end
+    is_trapped = is_trapped or (depth[n] < 0 and depth[n - 1] >= 0)
   end
-  return starts
+  return starts, is_trapped
 end
 
 ---A point within a cell of a mirror or an axis is taken to lie on it.
@@ -108,6 +110,7 @@ end
 ---@field degree integer
 ---@field found table[] the engine's results
 ---@field why string
+---@field is_near? boolean whether any surface looked worth trying
 local Search = {}
 Search.__index = Search
 
@@ -115,6 +118,7 @@ Search.__index = Search
 ---@param modes number[]
 ---@return table? surface
 function Search:try(centre, modes)
+  self.is_near = true
   local surface =
     check.ok(core.find_horizon(self.sim.private.engine, { centre = centre, modes = modes, degree = self.degree }))
   if surface.outcome == "found" then
@@ -129,10 +133,11 @@ end
 ---@param last? table
 ---@return table? surface
 function Search:around(centre, last)
-  local starts = scan(self.sim, centre)
+  local starts, is_trapped = scan(self.sim, centre)
   local is_outgrown = last and starts[1] and starts[1] > 1.3 * last.max_radius
   local surface = last and not is_outgrown and self:try(last.centre, last.modes)
   for _, radius in ipairs(starts) do surface = surface or self:try(centre, { radius }) end
+  if is_trapped and self.why == NONE then self.why = WHY.unconverged end
   return surface or is_outgrown and self:try(last.centre, last.modes) or nil
 end
 
@@ -218,7 +223,7 @@ end
 ---@param sim ylem.Simulation
 ---@param options { centre?: number[], radius?: number, degree?: integer }
 ---@param known table[]
----@return { surfaces: table[], why: string, steps: integer }
+---@return { surfaces: table[], why: string, is_near?: boolean, steps: integer }
 local function search(sim, options, known)
   local state = setmetatable({ sim = sim, degree = options.degree or DEGREE, found = {}, why = NONE }, Search)
   local centre = options.centre or sim.initial.centre or { 0, 0, 0 }
@@ -231,7 +236,7 @@ local function search(sim, options, known)
   else
     state:everywhere(known)
   end
-  return { surfaces = state:outermost(), why = state.why, steps = sim.steps }
+  return { surfaces = state:outermost(), why = state.why, is_near = state.is_near, steps = sim.steps }
 end
 
 ---Every outermost apparent horizon, heaviest first; and if there is none, why.

@@ -141,7 +141,7 @@ end
 function resume.call(sim, name, method, ...)
   local private = sim.private
   local advances = name == "run" or name == "step"
-  if advances and not private.journal then
+  if advances and not private.journal and not process.check then
     local t, steps = sim.t, sim.steps
     private.resume = private.folder.is_waiting and load_newest(sim) or nil
     private.view.t, private.view.steps, private.journal = t, steps, {}

@@ -15,7 +15,7 @@ function check.is_library(source) return source:sub(1, #LIBRARY) == LIBRARY end
 ---"script.lua:12: " for the innermost call that is not the library's own.
 ---@return string
 function check.where()
-  for level = 2, 200 do
+  for level = 2, 2000 do
     local frame = debug.getinfo(level, "Sl")
     if not frame then break end
     if frame.currentline > 0 and not check.is_library(frame.source) then

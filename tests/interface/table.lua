@@ -1,0 +1,91 @@
+-- ylem.profile.table, on files as people save them.
+local t = require "support"
+local ylem = require "ylem"
+
+local function bell(r) return 0.8 * math.exp(-r * r) end
+
+local function rows(format, step, first, last)
+  local lines = {}
+  for index = first or 0, last or 100, step or 1 do
+    lines[#lines + 1] = format:format(index / 20, bell(index / 20))
+  end
+  return table.concat(lines)
+end
+
+local path = t.folder() .. "/profile.txt"
+local function read(contents, options) return ylem.profile.table(t.write(path, contents), options) end
+
+local PLAIN = rows "%.2f,%.12e\n"
+local SAVED = {
+  commas = PLAIN,
+  ["a title and a header"] = "My profile, run 3\nr,zeta\n" .. PLAIN,
+  ["semicolons with decimal commas"] = "r;ζ\n" .. rows("%.2f;%.12f\n"):gsub("%.", ","),
+  ["tabs with decimal commas"] = rows("%.2f\t%.12f\n"):gsub("%.", ","),
+  ["spaces and comments"] = "# r zeta\n" .. rows "  %.2f   %.12e  # note\n",
+  ["a BOM and CRLF"] = "\239\187\191" .. rows "%.2f,%.12e\r\n",
+  ["UTF-16"] = "\255\254" .. rows("%.2f\t%.12e\r\n"):gsub(".", "%0\0"),
+  ["big-endian UTF-16"] = "\254\255" .. PLAIN:gsub(".", "\0%0"),
+  ["empty rows"] = rows "%.2f,%.12e\n,\n\n",
+  ["Fortran's exponents"] = rows("%.4e %.12e\n"):gsub("e", "D"),
+  ["falling r"] = rows("%.2f %.12e\n", -1, 100, 0),
+  ["quotes and a third column"] = '"r","other","zeta"\n' .. rows '"%.2f","1","%.12e"\n',
+  ["no row at r = 0"] = rows("%.2f,%.12e\n", 1, 1),
+}
+
+t.test("every way of saving gives the profile, smooth enough for a Laplacian", function()
+  for way, contents in pairs(SAVED) do
+    local curve = read(contents).curve
+    for _, r in ipairs { 0.013, 0.52, 1.234, 2.9 } do
+      local value, _, curvature = curve(r)
+      assert(math.abs(value - bell(r)) < 1e-7 and math.abs(curvature - (4 * r * r - 2) * bell(r)) < 1e-4, way)
+    end
+  end
+end)
+
+t.test("the second derivative converges at fourth order or better", function()
+  t.converges(function(per_unit)
+    local curve, worst = read(rows("%.2f %.16e\n", 20 / per_unit)).curve, 0
+    for r = 0.01, 3, 0.07 do
+      worst = math.max(worst, math.abs(select(3, curve(r)) - (4 * r * r - 2) * bell(r)))
+    end
+    return worst
+  end, 10, 20, 4, 1e-4)
+end)
+
+t.test("a table of four decimals gives case A", function()
+  local initial = ylem.initial.horizon_crossing { profile = read(rows "%.2f,%.4f\n"), fit_width = true }
+  t.near(t.outcome(t.collapse { n = 160, initial = initial }).t, 9.58, 0.3)
+end)
+
+t.test("what is ambiguous or broken is refused, with its line", function()
+  t.fails("line 1: there are 4 columns", read, (rows("%.2f,%.6f\n"):gsub("%.", ",")))
+  t.fails("line 4: 'O.7' is not a number", read, (PLAIN:gsub("0%.15,[^\n]*", "0.15,O.7")))
+  t.fails("line 4: this row has 1 values", read, (PLAIN:gsub("0%.15,[^\n]*", "0.15")))
+  t.fails("line 4: r = 0.05 follows 0.1", read, (PLAIN:gsub("0%.15,", "0.05,")))
+  t.fails("line 21: the table ends at r = 1", read, rows("%.2f,%.12e\n", 1, 0, 20))
+  t.fails("needs at least 7", read, "r,zeta\n0,1\n")
+  t.fails("only 2 columns", read, PLAIN, { columns = { 1, 3 } })
+  t.fails("larger than 16 MB", read, ("\n"):rep(17e6))
+  t.fails("No such file", ylem.profile.table, path .. ".missing")
+end)
+
+t.test("mangled files give a finite profile or a located error", function()
+  math.randomseed(3)
+  local PIECES = { "", ",", ";", "\t", "\n", "\r", "\0", '"', "-", "e", "1e999", "nan", ".", "#", "\255\254", "%", "9" }
+  local seeds, refusals = { PLAIN, SAVED["UTF-16"], SAVED["semicolons with decimal commas"], SAVED["falling r"] }, 0
+  for round = 1, 1500 do
+    local contents = seeds[round % #seeds + 1]
+    for _ = 1, math.random(3) do
+      local at = math.random(#contents)
+      contents = contents:sub(1, at - 1) .. PIECES[math.random(#PIECES)] .. contents:sub(at + math.random(0, 4))
+    end
+    local accepted, result = pcall(read, contents)
+    if accepted then
+      t.below(math.abs(select(3, result.curve(0.5))), math.huge)
+    else
+      refusals = refusals + 1
+      assert(result:find "^[^\n]*interface/table%.lua:%d+: [^\n]*profile%.txt", result)
+    end
+  end
+  assert(refusals > 100 and refusals < 1500)
+end)

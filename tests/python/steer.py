@@ -1,0 +1,59 @@
+"""Steers run.lua, in the current folder, through a real pseudo-terminal. Usage: steer.py PROGRAM"""
+import os
+import pty
+import select
+import sys
+import time
+
+
+class Terminal:
+    def __init__(self, *arguments):
+        self.child, self.device = pty.fork()
+        if self.child == 0:
+            os.execve(sys.argv[1], [sys.argv[1], *arguments], {**os.environ, "HOME": os.getcwd(), "TERM": "xterm"})
+        self.screen = ""
+
+    def expect(self, text):
+        deadline = time.time() + 60
+        while text not in self.screen:
+            assert time.time() < deadline, f"no '{text}' in: {self.screen}"
+            if select.select([self.device], [], [], 0.1)[0]:
+                self.screen += os.read(self.device, 65536).decode(errors="replace")
+        self.screen = self.screen[self.screen.index(text) + len(text) :]
+
+    def enter(self, line, answer=""):
+        self.expect("ylem> ")
+        self.type(line + "\n")
+        self.expect(answer)
+
+    def type(self, keys):
+        os.write(self.device, keys.encode())
+
+    def status(self):
+        return os.waitstatus_to_exitcode(os.waitpid(self.child, 0)[1])
+
+
+terminal = Terminal("run.lua")
+terminal.expect("million cells/s")
+terminal.type("\x03")
+terminal.expect("paused at t")
+terminal.enter("sim:set_sl\t(ylem.slicing.harm\t())")
+terminal.enter("sim:gauge().slicing", "u.alpha * u.alpha")
+terminal.enter("sim:max('hamilt\t') >= 0", "true")
+terminal.enter("nonsense()", "attempt to call")
+terminal.enter("eta = 3")
+terminal.enter("sim:set('K', function(u)", "  ... ")
+terminal.type("return 1.001 * u.K end)\n")
+terminal.enter("sim:step(2)")
+terminal.enter("6 * 7", "42")
+terminal.enter("\x1b[A + 1", "43")
+terminal.enter("last = sim.steps + 20")
+terminal.enter("continue", "finished")
+assert terminal.status() == 0
+
+terminal = Terminal("run.lua", "output=second")
+terminal.expect("million cells/s")
+terminal.type("\x03")
+terminal.expect("ylem> ")
+terminal.type("\x03")
+assert terminal.status() == 130

@@ -1,0 +1,67 @@
+-- Every shipped script at a small size, every example in the docs, and every kernel.
+local t = require "support"
+
+local SMALL = {
+  accretion = { "n=160 to=30", "final mass 0.2" },
+  benchmark = { "n=8 seconds=0.01", "capturing" },
+  collapse = { "n=32 amplitude=1.1 scheme=central", "horizon at t = 3." },
+  compare_slicings = { "n=100 amplitude=1 to=5", "shock_avoiding" },
+  critical_scaling = {
+    "n=120 stretch=8 low=0.775 high=0.78 nearest=3e-3 farthest=3e-2 points=3",
+    "from the density: γ = 0.3",
+  },
+  ellipsoid = { "n=40 amplitude=1.1", "horizon at t = 3." },
+  paper = { "n=20", "6_expansion.png" },
+  random_peak = { "n=24 height=1.1 to=0.5", "time at t = 0.5" },
+  threshold = { "n=120 tolerance=0.01 profile=exponential data=growing_mode low=0.4 high=0.7", "A_c = 0.5" },
+}
+
+for name in t.succeeds("ls " .. t.quote(t.root .. "/scripts")):gmatch "([%w_]+)%.lua" do
+  t.test(("scripts/%s.lua runs"):format(name), function()
+    local script = t.quote(("%s/scripts/%s.lua"):format(t.root, name))
+    t.contains(t.succeeds(t.command(t.folder(), ("%s %s"):format(script, SMALL[name][1]))), SMALL[name][2])
+  end)
+end
+
+t.test("the starter script runs, and --new overwrites nothing", function()
+  local folder = t.folder()
+  t.succeeds(t.command(folder, "--new mine"))
+  t.contains(t.succeeds(t.command(folder, "mine.lua")), "horizon at t = 9.")
+  t.contains(t.shell(t.command(folder, "--new mine")), "exists already")
+end)
+
+-- The Lua examples of a page run in order, as one script. Those in 3D run on a coarser grid.
+for page in t.succeeds(("cd %s && grep -l '^```lua' README.md docs/*.md"):format(t.quote(t.root))):gmatch "%S+" do
+  t.test("the examples run: " .. page, function()
+    local blocks = {}
+    for block in t.read(t.root .. "/" .. page):gmatch "\n```lua\n(.-)\n```" do blocks[#blocks + 1] = block end
+    local folder = t.script(table.concat(blocks, "\n"):gsub("n = 64", "n = 24") .. "\nprint 'the end'")
+    t.contains(t.succeeds(t.command(folder, "run.lua")), "the end")
+  end)
+end
+
+t.test("the kernels that this processor runs agree to round-off", function()
+  local folder, results =
+    t.script [[
+    for _, symmetry in ipairs { "none", "axial", "spherical" } do
+      local sim = ylem.simulation {
+        grid = ylem.grid { n = 14, length = 6, stretch = 2, symmetry = symmetry }, shift = ylem.shift.gamma_driver(),
+        initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = 0.5 } },
+      }
+      sim:run { to = 0.5 }
+      print(("%.17g %.17g"):format(sim:at("rho0", 0.1, 0.2, 0.3), sim:rms "beta"))
+    end]], {}
+  for _, kernel in ipairs { "baseline", "avx2", "avx512" } do
+    local version = t.shell(t.command(folder, "--version", "YLEM_KERNEL=" .. kernel))
+    if kernel == "baseline" or not version:find "this processor runs only" then
+      t.contains(version, kernel .. " kernel")
+      local place = 0
+      for value in t.succeeds(t.command(folder, "--quiet run.lua", "YLEM_KERNEL=" .. kernel)):gmatch "%S+" do
+        place = place + 1
+        results[place] = results[place] or tonumber(value)
+        t.near(tonumber(value), results[place], 1e-13)
+      end
+    end
+  end
+  t.equal(#results, 6)
+end)

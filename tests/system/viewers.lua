@@ -1,0 +1,76 @@
+-- Snapshots, series and pictures, as other programs read them.
+local t = require "support"
+local ylem = require "ylem"
+
+local AWKWARD = [[ "é" 'a', `touch hacked` $(touch hacked) <&> @x_1^2 {%s}]]
+
+local function lopsided(u) return u.x + 10 * u.y + 100 * u.z + 1000 * u.t end
+
+local function write_snapshots()
+  local folder = t.folder() .. "/" .. AWKWARD
+  local function simulation(symmetry, output)
+    local grid = ylem.grid { n = { 8, 12, 16 }, length = { 2, 3, 5 }, symmetry = symmetry }
+    return ylem.simulation { grid = grid, fluid = false, initial = ylem.initial.adm(), output = output }
+  end
+  local sim, octant = simulation("none", folder), simulation("octant", folder .. "/octant")
+  for _, options in ipairs {
+    { name = "volume", fields = { "beta", f = lopsided, [AWKWARD] = "alpha" } },
+    { name = "small", precision = "single", compress = true },
+    { name = "plane", plane = "xz", through = { 0, 0.4, 0 } },
+    { name = "line", line = "y", through = { 0.3, 0, -1 } },
+    { name = AWKWARD },
+  } do
+    options.fields = options.fields or { f = lopsided }
+    sim:every({ time = 0.5 }, ylem.output.snapshot(options))
+  end
+  sim:every({ time = 0.5 }, ylem.output.series { [AWKWARD] = function() return AWKWARD end })
+  octant:every({ time = 0.5 }, ylem.output.snapshot { name = "unfolded", unfold = true, fields = { f = lopsided } })
+  assert(sim:run { to = 0.5 } and octant:run { to = 0.5 })
+  t.succeeds(("cd %s && cp octant/unfolded* ."):format(t.quote(folder)))
+  return folder
+end
+
+t.test(
+  "h5py, XML and CSV readers get the right values, places and names",
+  function() t.python("read_back.py", "h5py", write_snapshots(), AWKWARD) end
+)
+t.slow("so does yt", function() t.python("read_back.py", "yt", write_snapshots(), AWKWARD) end)
+t.slow("so does ParaView", function() t.python("read_back.py", "paraview", write_snapshots(), AWKWARD) end)
+
+t.test("any text stays text in a picture and in its path", function()
+  local text = AWKWARD .. "\\n" -- ParaView, unlike gnuplot, takes a backslash in a path for a slash
+  local folder = t.script(("local text = %q\n"):format(text) .. [[
+    local curves = { { x = { 1, 2 }, y = { 1, 4 }, label = text } }
+    for _, ending in ipairs { "svg", "png", "pdf" } do
+      assert(ylem.plot.panels {
+        title = text, file = text .. "/a." .. ending,
+        charts = {
+          { curves = curves, title = text, xlabel = text, ylabel = text },
+          { data = { x = { 0, 1 }, y = { 0, 1 }, values = { { 1, 2 }, { 3, 4 } } }, label = text },
+        },
+      })
+    end]])
+  t.equal(t.succeeds(t.command(folder, "run.lua")), "")
+  t.equal(t.succeeds("find " .. folder .. " -name hacked"), "")
+  local stem = folder .. "/" .. text .. "/a."
+  local shown = t.read(stem .. "svg"):gsub("&lt;", "<"):gsub("&gt;", ">"):gsub("&amp;", "&"):gsub("&quot;", '"')
+  local _, count = shown:gsub(">" .. text:gsub("%p", "%%%0") .. "<", "")
+  t.below(5.5, count)
+  t.equal(t.read(stem .. "png"):sub(2, 4), "PNG")
+  t.equal(t.read(stem .. "pdf"):sub(1, 4), "%PDF")
+end)
+
+t.test("without gnuplot the run goes on, and says what to install", function()
+  local script = t.quote(t.root .. "/scripts/collapse.lua")
+  local output = t.succeeds(t.command(t.folder(), script .. " symmetry=spherical amplitude=1", "PATH=/nowhere"))
+  t.contains(output, "apt install gnuplot-nox")
+  t.contains(output, "horizon at t")
+end)
+
+t.test("numbers keep their point under a locale with decimal commas", function()
+  local folder = t.script "print(0.5, tonumber '0.25')"
+  t.succeeds(("localedef -f UTF-8 -i de_DE %s/de_DE.UTF-8"):format(folder))
+  local german = ("LOCPATH=%s LC_ALL=de_DE.UTF-8"):format(folder)
+  t.equal(t.succeeds(german .. " env printf %.1f 1"), "1,0")
+  t.equal(t.succeeds(t.command(folder, "run.lua", german)), "0.5\t0.25\n")
+end)

@@ -50,9 +50,8 @@ INLINE vec vabs(vec a) { return (vec)((mask)a & INT64_MAX); }
 INLINE vec splat(double value) { return value - (vec){0}; }
 
 INLINE vec load(const double *from) {
-  vec value;
-  memcpy(&value, from, sizeof value);
-  return value;
+  typedef vec unaligned __attribute__((aligned(sizeof(double))));
+  return *(const unaligned *)(const void *)from;
 }
 
 /* `to` must be aligned. */

@@ -9,8 +9,6 @@
 #include "evolve/settle.h"
 #include "fluid/divergence.h"
 
-enum { TILE_X = 128, TILE_Y = 8, TILE_Z = 64 };
-
 static int lesser(int a, int b) { return a < b ? a : b; }
 static int tiles_in(int cells, int tile) { return (cells + tile - 1) / tile; }
 static vec *block_in(double *state, ptrdiff_t offset) { return (vec *)(void *)(state + offset); }
@@ -32,6 +30,7 @@ typedef struct {
   Terms terms;
   ylem_box tile;
   Upcoming soon;
+  Faces faces;
   Place place;
   vec pace;
   Cell cell;
@@ -44,7 +43,13 @@ INLINE void find_rates(Worker *worker, const Site *site) {
   Cell *cell = &worker->cell;
   gather_cell(&worker->gather, site, cell);
   prefetch_block(domain->layout, worker->soon.base);
-  if (worker->terms.matter) gather_fluid(&worker->gather, site, domain->config, cell);
+  if (worker->terms.matter) {
+    const Place *place = &worker->place;
+    const int *corner = worker->tile.first;
+    const int in_tile[3] = {(place->i - corner[0]) / LANES, place->j - corner[1],
+                            place->k - corner[2]};
+    gather_fluid(&worker->gather, site, domain->config, in_tile, &worker->faces, cell);
+  }
   prefetch_block(domain->layout, worker->soon.front);
   prefetch_block(domain->layout, worker->soon.flank);
   add_rates(cell, domain->config->w, worker->terms);
@@ -64,29 +69,41 @@ INLINE void measure_pace(Worker *worker, const Site *site) {
   worker->pace = vmax(without_spare_lanes(&worker->place, pace), worker->pace);
 }
 
+/* One block of each register that a stage touches. */
+typedef struct {
+  const vec *base;
+  vec *next, *sum;
+  double h;
+} Registers;
+
 /* Classical RK4 needs no register for the sum of its slopes, since they show in the stages:
  *   y₄ = y₀ + ((y₁ − y₀) + 2 (y₂ − y₀) + h k₃) / 3 + h k₄ / 6 */
-INLINE void accumulate(const Worker *worker, const vec *restrict y0, vec *restrict sum) {
+INLINE vec update_slot(const Registers *y, int slot, const Cell *cell, int field, bool sums) {
+  const vec y0 = y->base[slot], step = y->h * cell->rate[field];
+  if (sums)
+    y->sum[slot] = y0 + 1.0 / 3 * ((y->sum[slot] - y0) + 2 * (cell->value[field] - y0) + step);
+  return y->next[slot] = y0 + step;
+}
+
+/* Returns the sum of the new values. */
+INLINE vec update_slots(const Worker *worker, const Registers *y, bool sums) {
   const ylem_field_set *fields = &worker->gather.layout->fields;
-  const double h = worker->stage->h;
-  for (int slot = 0, end = fields->evolved; slot < end; slot++) {
-    const vec y1 = sum[slot], y2 = worker->cell.value[fields->field[slot]];
-    const vec k3 = worker->cell.rate[fields->field[slot]];
-    sum[slot] = y0[slot] + 1.0 / 3 * ((y1 - y0[slot]) + 2 * (y2 - y0[slot]) + h * k3);
-  }
+  vec totals[2] = {0}; /* two chains of additions, which overlap in time */
+  _Pragma("GCC unroll 6") for (int field = YLEM_W; field <= YLEM_ALPHA; field++)
+      totals[field % 2] += update_slot(y, field, &worker->cell, field, sums);
+  for (int slot = YLEM_ALPHA + 1, end = fields->evolved; slot < end; slot++)
+    totals[0] += update_slot(y, slot, &worker->cell, fields->field[slot], sums);
+  return totals[0] + totals[1];
 }
 
 INLINE void update(const Worker *worker, ptrdiff_t offset) {
   const ylem_stage *stage = worker->stage;
-  const ylem_field_set *fields = &worker->gather.layout->fields;
-  const vec *base = (const vec *)(const void *)(stage->base + offset);
-  const double h = stage->h;
-  vec *next = block_in(stage->to, offset), total = splat(0);
-  if (stage->sum) accumulate(worker, base, block_in(stage->sum, offset));
-  for (int slot = 0, end = fields->evolved; slot < end; slot++) {
-    next[slot] = base[slot] + h * worker->cell.rate[fields->field[slot]];
-    total += next[slot];
-  }
+  vec *next = block_in(stage->to, offset);
+  const Registers y = {.base = (const vec *)(const void *)(stage->base + offset),
+                       .next = next,
+                       .sum = stage->sum ? block_in(stage->sum, offset) : NULL,
+                       .h = stage->h};
+  vec total = y.sum ? update_slots(worker, &y, true) : update_slots(worker, &y, false);
   if (stage->is_last) total += enforce_algebraic_constraints(next + YLEM_GAMMA, next + YLEM_A);
   check_block(&worker->place, next, total);
   if (worker->terms.matter) settle_fluid(&worker->place, next, worker->cell.value[YLEM_E]);
@@ -100,7 +117,7 @@ static void advance_row(Worker *worker, int first, int end) {
     Site site;
     visit(&worker->gather, stage->from, place->i, place->j, place->k, &site, &worker->cell);
     const ptrdiff_t offset = site.block - stage->from;
-    if (stage->to && worker->gather.style.stores[1])
+    if (stage->to && worker->gather.stores[1])
       worker->soon = upcoming(layout, stage, &worker->tile, place->i, place->j, offset);
     find_rates(worker, &site);
     if (stage->is_last) measure_pace(worker, &site);
@@ -115,7 +132,7 @@ static void start_worker(Worker *worker, const ylem_domain *domain, const ylem_s
                          ylem_report *report) {
   ylem_needs needs = needs_of(&stage->gauge->main);
   require_bssn(&needs);
-  ylem_require(&needs, YLEM_OWN, YLEM_MAX_OWN, NEED_VALUE);
+
   worker->stage = stage;
   worker->soon = (Upcoming){0};
   worker->gather = plan_gather(domain->grid, domain->layout, domain->config, &needs, true);
@@ -130,7 +147,7 @@ static void advance(const ylem_domain *domain, const ylem_stage *stage, const yl
   Worker worker;
   start_worker(&worker, domain, stage, report);
   const bool is_3d = domain->grid->axis[1].ghosts > 0;
-  const int size[3] = {is_3d ? TILE_X : 4 * TILE_X, TILE_Y, is_3d ? TILE_Z : 4};
+  const int size[3] = {is_3d ? TILE_X : TILE_CELLS, TILE_Y, is_3d ? TILE_Z : 8};
   int tiles[3];
   FOR(a) tiles[a] = tiles_in(box->end[a] - box->first[a], size[a]);
 #pragma omp for schedule(dynamic) nowait

@@ -35,11 +35,11 @@ INLINE void central_divergence(const Gather *gather, const Site *site, double w,
                                Cell *restrict cell) {
   Conserved rate = {0};
   FOR(axis)
-    if (gather->style.stores[axis]) {
+    if (gather->stores[axis]) {
       Stream stream;
       read_stream(site, gather->layout->fields.slot, w, axis, &stream);
       const vec scale = first_scale(order) * site->density[axis];
-      const vec damping = kreiss_oliger(gather, site, axis);
+      const vec damping = kreiss_oliger(site, gather->style.dissipation, axis);
       FOR_CONSERVED(n) {
         rate.c[n] += damping * sixth_difference(&stream.state[n]) -
                      scale * first_difference(&stream.flux[n], order);
@@ -66,24 +66,21 @@ INLINE vec safe_share(const Tensor *gamma_uu, const Conserved *safe, const Conse
   return choose(used > allowed, choose(room > 0, allowed / used, splat(0)), splat(1));
 }
 
-/* The flux through the face above the cell at offset `left`. It is split into the parts that move
- * up and down the axis, and each is reconstructed from upwind. Near vacuum or near the speed of
- * light it falls back towards the first-order Rusanov flux, whose middle state is always physical.
- * Both cells of a face do the same arithmetic, so the scheme conserves to round-off. */
-OUTLINE Conserved face_flux(const Stream *stream, const Tensor *gamma_uu, int left) {
-  vec speed = AT(stream->speed, left - 2);
+/* The flux through the face above a cell. It is split into the parts that move up and down the
+ * axis, and each is reconstructed from upwind. Near vacuum or near the speed of light it falls back
+ * towards the first-order Rusanov flux, whose middle state is always physical. */
+INLINE Conserved face_flux(const Stream *stream, const Tensor *gamma_uu) {
+  vec speed = AT(stream->speed, -2);
   UNROLL
-  for (int o = -1; o <= 3; o++) speed = vmax(speed, AT(stream->speed, left + o));
-  const vec round_off =
-      1e-14 * speed * (AT(stream->state[0], left) + AT(stream->state[0], left + 1));
+  for (int o = -1; o <= 3; o++) speed = vmax(speed, AT(stream->speed, o));
+  const vec round_off = 1e-14 * speed * (AT(stream->state[0], 0) + AT(stream->state[0], 1));
   const vec noise = round_off * round_off;
   Conserved rusanov, middle, correction; /* all doubled; `middle` is also times the speed */
   FOR_CONSERVED(n) {
     vec up[6], down[6];
     UNROLL
     for (int m = 0; m < 6; m++) {
-      const vec flux = AT(stream->flux[n], left - 2 + m),
-                state = AT(stream->state[n], left - 2 + m);
+      const vec flux = AT(stream->flux[n], m - 2), state = AT(stream->state[n], m - 2);
       up[m] = flux + speed * state;
       down[m] = flux - speed * state;
     }
@@ -98,26 +95,50 @@ OUTLINE Conserved face_flux(const Stream *stream, const Tensor *gamma_uu, int le
   return flux;
 }
 
-INLINE Tensor metric_at_face(const Site *site, int axis, int left) {
+INLINE Conserved flux_along(const Site *site, const int *slot, double w, int axis) {
   vec mean[YLEM_GAMMA + 6];
   UNROLL
-  for (int field = YLEM_W; field < YLEM_GAMMA + 6; field++) {
-    mean[field] =
-        0.5 * (neighbour(site, field, axis, left) + neighbour(site, field, axis, left + 1));
-  }
-  return physical_inverse(mean[YLEM_W], mean + YLEM_GAMMA);
+  for (int field = YLEM_W; field < YLEM_GAMMA + 6; field++)
+    mean[field] = 0.5 * (neighbour(site, field, axis, 0) + neighbour(site, field, axis, 1));
+  const Tensor gamma_uu = physical_inverse(mean[YLEM_W], mean + YLEM_GAMMA);
+  Stream stream;
+  read_stream(site, slot, w, axis, &stream);
+  return face_flux(&stream, &gamma_uu);
 }
 
-OUTLINE void capturing_divergence(const Gather *gather, const Site *site, double w,
-                                  Cell *restrict cell) {
+/* For the block that lies `back` blocks before the site's. One copy of this code serves both cells
+ * of a face, so the scheme conserves to round-off, and the tiling leaves no trace. */
+OUTLINE Conserved flux_above(const Site *site, const int *slot, double w, int axis, int back) {
+  const Site there = {.block = hop(site, site->block, axis, -back), .layout = site->layout};
+  if (axis == 0) return flux_along(&there, slot, w, 0);
+  return axis == 1 ? flux_along(&there, slot, w, 1) : flux_along(&there, slot, w, 2);
+}
+
+/* The latest fluxes out of a tile's blocks. Each is the flux into the next block along its axis. */
+typedef struct {
+  Conserved x, y[TILE_X / LANES], z[TILE_CELLS / LANES];
+} Faces;
+
+INLINE Conserved *face_below(Faces *faces, const int in_tile[3], int axis) {
+  if (axis == 0) return &faces->x;
+  return axis == 1 ? &faces->y[in_tile[0]] : &faces->z[in_tile[1] * (TILE_X / LANES) + in_tile[0]];
+}
+
+/* `in_tile` counts the blocks between the tile's corner and the site. */
+INLINE void capturing_divergence(const Gather *gather, const Site *site, double w,
+                                 const int in_tile[3], Faces *faces, Cell *restrict cell) {
+  const int *slot = gather->layout->fields.slot;
   Conserved rate = {0};
   FOR(axis)
-    if (gather->style.stores[axis]) {
-      Stream stream;
-      read_stream(site, gather->layout->fields.slot, w, axis, &stream);
-      const Tensor below = metric_at_face(site, axis, -1), above = metric_at_face(site, axis, 0);
-      const Conserved in = face_flux(&stream, &below, -1), out = face_flux(&stream, &above, 0);
-      FOR_CONSERVED(n) rate.c[n] += site->density[axis] * (in.c[n] - out.c[n]);
+    if (gather->stores[axis]) {
+      Conserved *below = face_below(faces, in_tile, axis);
+      if (in_tile[axis] == 0) *below = flux_above(site, slot, w, axis, 1);
+      const Conserved out = flux_above(site, slot, w, axis, 0);
+      FOR_CONSERVED(n) {
+        const vec in = axis == 0 ? window(below->c[n], out.c[n], LANES - 1) : below->c[n];
+        rate.c[n] += site->density[axis] * (in - out.c[n]);
+        below->c[n] = out.c[n];
+      }
     }
   FOR_CONSERVED(n) cell->rate[YLEM_E + n] = rate.c[n];
 }
@@ -138,9 +159,9 @@ INLINE void add_rotated_divergence(Cell *cell, double w, int to) {
 
 /* Starts the rates of E and P_j. */
 OUTLINE void gather_fluid(const Gather *gather, const Site *site, const ylem_config *config,
-                          Cell *restrict cell) {
+                          const int in_tile[3], Faces *faces, Cell *restrict cell) {
   if (config->scheme == YLEM_SHOCK_CAPTURING)
-    capturing_divergence(gather, site, config->w, cell);
+    capturing_divergence(gather, site, config->w, in_tile, faces, cell);
   else if (config->order == 4)
     central_divergence(gather, site, config->w, 4, cell);
   else

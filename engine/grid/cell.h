@@ -26,6 +26,19 @@ typedef struct {
   ylem_need of[YLEM_FIELD_COUNT];
 } ylem_needs;
 
+/* What the BSSN equations and the fluid's sources read of each field. */
+INLINE ylem_need ylem_evolution_need(int field) {
+  if (field == YLEM_K || (field >= YLEM_CONNECTION && field < YLEM_ALPHA)) return NEED_GRADIENT;
+  if (field < YLEM_K || field == YLEM_ALPHA || (field >= YLEM_BETA && field < YLEM_V))
+    return NEED_HESSIAN;
+  return field >= YLEM_SOUND && field < YLEM_OWN ? NEED_NOTHING : NEED_VALUE;
+}
+
+/* The shift carries along all evolved fields but the fluid's, which have fluxes of their own. */
+static inline bool ylem_is_advected(int field) {
+  return field <= YLEM_ALPHA || (field >= YLEM_BETA && field < YLEM_V) || field >= YLEM_OWN;
+}
+
 /* Raises the need for `count` consecutive components. */
 static inline void ylem_require(ylem_needs *needs, int first, int count, ylem_need need) {
   for (int field = first; field < first + count; field++)

@@ -61,6 +61,7 @@ static ylem_status add_own(ylem_field_set *set, const ylem_gauge *gauge, ylem_er
     add(set, own->name, field, own->is_vector);
     field += ylem_components(own->is_vector);
   }
+  set->own_count = field - YLEM_OWN;
   return YLEM_OK;
 }
 

@@ -9,7 +9,7 @@ enum { YLEM_ABSENT = -1, YLEM_FULL_NAME_SIZE = YLEM_NAME_SIZE + 4 };
 /* Stored components occupy consecutive slots: first the evolved ones, then those derived from them.
  * Up to YLEM_BETA, a stored field's slot equals its number. */
 typedef struct {
-  int count, evolved;
+  int count, evolved, own_count;
   int field[YLEM_FIELD_COUNT]; /* by slot */
   /* By field: */
   int slot[YLEM_FIELD_COUNT]; /* or YLEM_ABSENT */

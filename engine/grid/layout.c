@@ -9,9 +9,15 @@ ylem_layout ylem_layout_of(const ylem_grid *grid, const ylem_field_set *fields, 
   const ptrdiff_t gap = blocks_for(2 * YLEM_GHOSTS, lanes) * layout.block;
   layout.row_interior = blocks_for(axis[0].count, lanes) * layout.block;
   layout.row = layout.row_interior + gap;
-  layout.plane = (axis[1].count + 2 * axis[1].ghosts) * layout.row + gap;
-  layout.origin = axis[2].ghosts * layout.plane + axis[1].ghosts * layout.row + gap;
+  /* The kernel also takes a stencil around the block before a row, for the flux that enters it. */
+  const ptrdiff_t lead = gap + layout.block;
+  layout.plane = lead + (axis[1].count + 2 * axis[1].ghosts) * layout.row;
+  layout.origin = axis[2].ghosts * layout.plane + axis[1].ghosts * layout.row + lead;
   layout.size = (axis[2].count + 2 * axis[2].ghosts) * layout.plane;
+  const ptrdiff_t stride[3] = {layout.block, layout.row, layout.plane};
+  for (int a = 0; a < 3; a++)
+    for (int o = -YLEM_GHOSTS; o <= YLEM_GHOSTS; o++)
+      layout.hop[a][YLEM_GHOSTS + o] = o * stride[a] * (ptrdiff_t)sizeof(double);
   return layout;
 }
 

@@ -14,6 +14,8 @@ typedef struct {
   ptrdiff_t row_interior;      /* the doubles of a row's blocks, less those of pure ghosts */
   ptrdiff_t origin;            /* the doubles before cell 0 */
   ptrdiff_t size;              /* all the doubles of a state */
+  /* The bytes to the blocks −3..3 along each axis. Reading these is cheaper than multiplying. */
+  ptrdiff_t hop[3][2 * YLEM_GHOSTS + 1];
 } ylem_layout;
 
 ylem_layout ylem_layout_of(const ylem_grid *grid, const ylem_field_set *fields, int lanes);

@@ -3,12 +3,15 @@
 #define YLEM_GRID_STENCIL_H
 
 #include "base/tensor.h"
-#include "grid/grid.h"
+#include "grid/layout.h"
+
+/* A thread sweeps one tile at a time. A plane of a tile has TILE_CELLS cells at most. */
+enum { TILE_X = 64, TILE_Y = 8, TILE_Z = 64, TILE_CELLS = TILE_X * TILE_Y };
 
 /* A place on the grid. */
 typedef struct {
-  const double *block;     /* these cells' fields */
-  ptrdiff_t stride[3];     /* to the next block along each axis */
+  const double *block; /* these cells' fields */
+  const ylem_layout *layout;
   vec density[3], bend[3]; /* as in ylem_axis */
 } Site;
 
@@ -64,11 +67,21 @@ INLINE const double *slot_at(const Site *site, int slot) {
   return site->block + (ptrdiff_t)slot * LANES;
 }
 
+INLINE const double *field_at(const Site *site, int field) {
+  return slot_at(site, field < YLEM_E ? field : site->layout->fields.slot[field]);
+}
+
+/* The same slot, `blocks` blocks along an axis. */
+INLINE const double *hop(const Site *site, const double *at, int axis, int blocks) {
+  if (blocks == 0) return at;
+  return (const void *)((const char *)at + site->layout->hop[axis][YLEM_GHOSTS + blocks]);
+}
+
 INLINE Line line_along(const Site *site, const double *at, int axis) {
   const int reach = axis == 0 ? (YLEM_GHOSTS + LANES - 1) / LANES : YLEM_GHOSTS;
   Line blocks = {0};
   FOR_OFFSETS(o)
-    if (o >= -reach && o <= reach) AT(blocks, o) = load(at + o * site->stride[axis]);
+    if (o >= -reach && o <= reach) AT(blocks, o) = load(hop(site, at, axis, o));
   return cells_from_blocks(&blocks, axis);
 }
 
@@ -83,7 +96,7 @@ INLINE vec mixed_difference(const Site *site, const double *at, int a, int b, in
   Line blocks = {0};
   FOR_OFFSETS(o)
     if (o >= -reach && o <= reach) {
-      const Line line = line_along(site, at + o * site->stride[a], b);
+      const Line line = line_along(site, hop(site, at, a, o), b);
       AT(blocks, o) = first_difference(&line, order);
     }
   const Line slopes = cells_from_blocks(&blocks, a);

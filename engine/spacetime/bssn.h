@@ -119,13 +119,8 @@ INLINE vec enforce_algebraic_constraints(vec gamma[6], vec A[6]) {
 }
 
 static inline void require_bssn(ylem_needs *needs) {
-  ylem_require(needs, 0, YLEM_SOUND, NEED_VALUE);
-  ylem_require(needs, YLEM_W, 1, NEED_HESSIAN);
-  ylem_require(needs, YLEM_GAMMA, 6, NEED_HESSIAN);
-  ylem_require(needs, YLEM_K, 1, NEED_GRADIENT);
-  ylem_require(needs, YLEM_CONNECTION, 3, NEED_GRADIENT);
-  ylem_require(needs, YLEM_ALPHA, 1, NEED_HESSIAN);
-  ylem_require(needs, YLEM_BETA, 3, NEED_HESSIAN);
+  for (int field = 0; field < YLEM_OWN; field++)
+    ylem_require(needs, field, 1, ylem_evolution_need(field));
 }
 
 #endif

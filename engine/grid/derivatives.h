@@ -1,0 +1,135 @@
+/* Filling a Cell with values and derivatives along the axes that a grid stores. While a field's
+ * neighbours are at hand, its rate is started with the two terms that all fields share: advection
+ * by the shift, and dissipation. */
+#ifndef YLEM_GRID_DERIVATIVES_H
+#define YLEM_GRID_DERIVATIVES_H
+
+#include "grid/cell.h"
+#include "grid/stencil.h"
+
+/* The compiler specialises on all but the dissipation. */
+typedef struct {
+  int order;
+  bool evolves, advects; /* whether to start the rates, and with a shift */
+  double dissipation;
+} Style;
+
+/* Kreiss-Oliger: σ c δ⁶f / (64 Δx), with c = W the speed of light at unit lapse. */
+INLINE vec kreiss_oliger(const Site *site, double strength, int axis) {
+  return strength / 64 * load(slot_at(site, YLEM_W)) * site->density[axis];
+}
+
+/* The weights along one axis: of the derivatives, and of the shared terms. */
+typedef struct {
+  vec first, second, bend;
+  vec advection, damping;
+} Weights;
+
+/* Fifth-order upwinding is the sixth-order centred derivative plus |β| δ⁶f / (60 Δx). */
+INLINE Weights weights_along(const Site *site, Style style, int axis) {
+  const vec density = site->density[axis];
+  Weights weights = {.first = first_scale(style.order) * density,
+                     .second = second_scale(style.order) * density * density,
+                     .bend = first_scale(style.order) * site->bend[axis]};
+  if (style.evolves) weights.damping = kreiss_oliger(site, style.dissipation, axis);
+  if (style.advects) {
+    weights.advection = first_scale(6) * load(field_at(site, YLEM_BETA + axis)) * density;
+    weights.damping += vabs(weights.advection);
+  }
+  return weights;
+}
+
+/* Fields with consecutive numbers and slots, of which the same is needed. */
+typedef struct {
+  int first, count;
+  ylem_need need;
+} Run;
+
+INLINE Run evolved(int first, int count) { return (Run){first, count, ylem_evolution_need(first)}; }
+
+/* These loops stay rolled: unrolled, the kernel outgrows the processor's cache of instructions. */
+#define FOR_RUN(field, at, site, run) \
+  const double *at = field_at(site, (run).first); \
+  _Pragma("GCC unroll 1") for (ptrdiff_t field = (run).first; field < (run).first + (run).count; \
+                               field++, at += LANES)
+
+INLINE void differentiate(const Site *site, const Weights *weights, Style style, int axis, Run run,
+                          Cell *restrict cell) {
+  FOR_RUN(field, at, site, run) {
+    const Line f = line_along(site, at, axis);
+    const vec slope = first_difference(&f, style.order);
+    vec rate = axis == 0 ? splat(-0.0) : cell->rate[field];
+    if (axis == 0) cell->value[field] = AT(f, 0);
+    if (run.need >= NEED_GRADIENT) cell->d[field][axis] = weights->first * slope;
+    if (run.need == NEED_HESSIAN)
+      cell->dd[field][sym(axis, axis)] =
+          weights->second * second_difference(&f, style.order) + weights->bend * slope;
+    if (style.advects) rate += weights->advection * first_difference(&f, 6);
+    if (style.evolves) cell->rate[field] = rate + weights->damping * sixth_difference(&f);
+  }
+}
+
+/* ∂_a ∂_b, for a < b */
+INLINE void differentiate_across(const Site *site, int order, int a, int b, Run run,
+                                 Cell *restrict cell) {
+  const vec weight = first_scale(order) * first_scale(order) * site->density[a] * site->density[b];
+  FOR_RUN(field, at, site, run) {
+    cell->dd[field][sym(a, b)] = weight * mixed_difference(site, at, a, b, order);
+  }
+}
+
+INLINE void take_run(const Site *site, const Weights *weights, Style style, bool is_mixed, int a,
+                     int b, Run run, Cell *restrict cell) {
+  if (!is_mixed) differentiate(site, weights, style, b, run, cell);
+  if (is_mixed && run.need == NEED_HESSIAN)
+    differentiate_across(site, style.order, a, b, run, cell);
+}
+
+/* All that an evolution needs along axis a = b, or across axes a < b. */
+INLINE void evolution_pass(const Site *restrict site, Style style, bool is_mixed, int a, int b,
+                           Cell *restrict cell) {
+  const Weights weights = weights_along(site, style, b);
+  const int own_count = site->layout->fields.own_count;
+  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_W, 7), cell);
+  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_K, 1), cell);
+  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_A, 6), cell);
+  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_CONNECTION, 3), cell);
+  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_ALPHA, 1), cell);
+  if (style.advects) take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_BETA, 3), cell);
+  if (own_count)
+    take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_OWN, own_count), cell);
+}
+
+/* Each order has its own machine code, with and without a shift. */
+INLINE void specialised_pass(const Site *site, const Style *style, bool is_mixed, int a, int b,
+                             Cell *cell) {
+  const double dissipation = style->dissipation;
+  if (style->order == 4 && !style->advects)
+    evolution_pass(site, (Style){4, true, false, dissipation}, is_mixed, a, b, cell);
+  else if (style->order == 4)
+    evolution_pass(site, (Style){4, true, true, dissipation}, is_mixed, a, b, cell);
+  else if (!style->advects)
+    evolution_pass(site, (Style){6, true, false, dissipation}, is_mixed, a, b, cell);
+  else
+    evolution_pass(site, (Style){6, true, true, dissipation}, is_mixed, a, b, cell);
+}
+
+/* As functions of their own, the passes keep their weights and addresses in registers. Along x the
+ * neighbours lie in other lanes, and so need other code than along y or z. */
+OUTLINE void pass_x(const Site *site, const Style *style, Cell *cell) {
+  specialised_pass(site, style, false, 0, 0, cell);
+}
+
+OUTLINE void pass_y_or_z(const Site *site, const Style *style, bool is_z, Cell *cell) {
+  specialised_pass(site, style, false, 1 + is_z, 1 + is_z, cell);
+}
+
+OUTLINE void pass_xy_or_xz(const Site *site, const Style *style, bool is_z, Cell *cell) {
+  specialised_pass(site, style, true, 0, 1 + is_z, cell);
+}
+
+OUTLINE void pass_yz(const Site *site, const Style *style, Cell *cell) {
+  specialised_pass(site, style, true, 1, 2, cell);
+}
+
+#endif

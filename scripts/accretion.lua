@@ -9,7 +9,7 @@ local p = ylem.params {
   n = 400, -- cells across the whole box
   length = 8, -- of the box, in Hubble radii
   stretch = 6, -- enough to keep ten cells inside the horizon's radius
-  to = 200, -- the final time
+  to = 200, -- the final time; the fit needs 100 or more
   output = ylem.output.fresh_folder "out/accretion",
 }
 

@@ -80,7 +80,7 @@ local function watch(sim, name)
   local seen = {
     lapse = {},
     energy = { curves = {}, title = name, xlabel = "H* x", ylabel = "energy contrast", xrange = { -2, 2 } },
-    curvature = { curves = {}, xlabel = "H* x", ylabel = "ΔK/K∞", xrange = { -2, 2 }, legend = "bottom right" },
+    curvature = { curves = {}, xlabel = "H* x", ylabel = "ΔK/K∞", xrange = { -2, 2 } },
     expansion = { curves = {}, title = name, xlabel = "H* r", ylabel = "expansion Θ/H*", yrange = { -2, 12 } },
   }
   sim:every({ times = FRAMES }, function()
@@ -94,18 +94,18 @@ local function watch(sim, name)
       local line = sim:line(key .. "_contrast", { range = { -2, 2 }, points = 801 })
       -- The energy contrast spans decades, so it is drawn as 1 + contrast on a logarithmic axis.
       for index = 1, key == "energy" and #line.x or 0 do line.values[index] = 1 + line.values[index] end
-      table.insert(seen[key].curves, { x = line.x, y = line.values, label = label })
+      table.insert(seen[key].curves, { x = line.x, y = line.values, label = key == "energy" and label or nil })
     end
     table.insert(seen.expansion.curves, { x = radii, y = sim:expansion(radii), label = label })
   end)
-  seen.energy.log, seen.energy.ylabel = "y", "1 + energy contrast"
+  seen.energy.log, seen.energy.ylabel, seen.expansion.xrange = "y", "1 + energy contrast", { 0, 1.5 }
   return seen
 end
 
 local function draw_cases(a, b)
   local maps = { unpack(a.lapse) }
   for _, map in ipairs(b.lapse) do maps[#maps + 1] = map end
-  figure("3_lapse", #FRAMES, maps, { 17, 5.8 })
+  figure("3_lapse", #FRAMES, maps, { 20, 5.8 })
   figure("4_contrasts_case_a", 1, { a.energy, a.curvature }, { 6, 7 })
   figure("5_contrasts_case_b", 1, { b.energy, b.curvature }, { 6, 7 })
   for _, case in ipairs { a, b } do
@@ -145,8 +145,8 @@ draw_cases(cases[CASE_A], cases[CASE_B])
 -- Resolution and time step -------------------------------------------------------------------------
 
 print "\nCase A at t = 7.23:\n   n   cfl  steps  central α  central ρ₀  rms Hamiltonian  rms momentum"
-local half = 2 * math.floor(GRID.n / 4)
-for _, run in ipairs { { half, 0.125 }, { half, 0.25 }, { half, 0.5 }, { GRID.n, 0.5 } } do
+local coarse = 2 * math.floor(GRID.n / 3)
+for _, run in ipairs { { coarse, 0.125 }, { coarse, 0.25 }, { coarse, 0.5 }, { GRID.n, 0.5 } } do
   local sim = simulation(CASE_A, run[1], run[2])
   sim:run { to = 7.23 }
   local centre = ("%10.6f %11.6f"):format(sim:at("alpha", 0, 0, 0), sim:at("rho0", 0, 0, 0))

@@ -4,31 +4,31 @@ local ylem = require "ylem"
 local p = ylem.params {
   height = 0.9, -- of ζ at the peak
   seed = 1, -- another whole number gives another field
-  power = 0.0005, -- of the spectrum at its maximum
-  width = 0.35, -- of the spectrum, in ln k
-  n = 64, -- cells across the box
-  length = 6, -- of the box, in Hubble radii
-  stretch = 3, -- how much finer the centre is than a uniform grid
-  to = 20, -- give up at this time
+  variance = 0.004, -- of ζ away from the peak
+  epsilon = 0.25, -- the Hubble radius over the peak's r_m, at the start
+  n = 48, -- cells across the box
+  length = 7, -- of the box, in units of r_m
+  stretch = 2.5, -- how much finer the centre is than a uniform grid
+  to = 1000, -- give up at this time
   output = ylem.output.fresh_folder "out/random_peak",
 }
 
--- The unit of k does not matter: fit_width scales the field so that the peak is crossing the horizon.
+-- The mean peak of this spectrum is a Gaussian. The unit of k does not matter: epsilon sets the scale.
 local profile = ylem.profile.random_peak {
-  spectrum = function(k) return p.power * math.exp(-0.5 * (math.log(k) / p.width) ^ 2) end,
-  k_max = 1.5,
+  spectrum = function(k) return p.variance * math.sqrt(2 / math.pi) * k ^ 3 * math.exp(-k * k / 2) end,
+  k_max = 4,
   height = p.height,
   seed = p.seed,
 }
 local sim = ylem.simulation {
-  grid = ylem.grid { n = p.n, length = p.length, stretch = p.stretch },
-  initial = ylem.initial.horizon_crossing { profile = profile, fit_width = true },
+  grid = ylem.grid { n = p.n, length = p.length / p.epsilon, stretch = p.stretch },
+  initial = ylem.initial.growing_mode { profile = profile, epsilon = p.epsilon },
   output = p.output,
 }
 print(sim.initial)
 
 sim:every(
-  { time = 0.5 },
+  { time = 10 },
   ylem.output.series {
     hamiltonian = function() return sim:rms "hamiltonian" end,
     momentum = function() return sim:rms "momentum" end,

@@ -6,7 +6,7 @@
 #include "grid/layout.h"
 
 /* A thread sweeps one tile at a time. A plane of a tile has TILE_CELLS cells at most. */
-enum { TILE_X = 64, TILE_Y = 8, TILE_Z = 64, TILE_CELLS = TILE_X * TILE_Y };
+enum { TILE_X = 64, TILE_Y = 8, TILE_Z = 16, TILE_CELLS = TILE_X * TILE_Y };
 
 /* A place on the grid. */
 typedef struct {

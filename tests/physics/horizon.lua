@@ -155,7 +155,7 @@ t.slow("a random peak collapses, with converging constraints", function()
     local script = t.quote(t.root .. "/scripts/random_peak.lua")
     t.contains(t.succeeds(t.command(folder, ("--quiet %s n=%d output=out"):format(script, n))), "horizon at t")
     local series = ylem.output.read_series(folder .. "/out/series.csv")
-    t.equal(series.t[9], 4)
-    return series.hamiltonian[9] + series.momentum[9]
-  end, 48, 72, 3, 1e-2)
+    t.equal(series.t[5], 40)
+    return series.hamiltonian[5] + series.momentum[5]
+  end, 48, 64, 3, 1e-4)
 end)

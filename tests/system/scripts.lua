@@ -2,7 +2,7 @@
 local t = require "support"
 
 local SMALL = {
-  accretion = { "n=160 to=30", "final mass 0.2" },
+  accretion = { "n=160 to=30", "mass at t = 30: 0.28" },
   benchmark = { "n=8 seconds=0.01", "capturing" },
   collapse = { "n=32 amplitude=1.1 scheme=central", "horizon at t = 3." },
   compare_slicings = { "n=100 amplitude=1 to=5", "shock_avoiding" },
@@ -11,8 +11,8 @@ local SMALL = {
     "from the density: γ = 0.3",
   },
   ellipsoid = { "n=40 amplitude=1.1", "horizon at t = 3." },
-  paper = { "n=20", "6_expansion.png" },
-  random_peak = { "n=24 height=1.1 to=0.5", "time at t = 0.5" },
+  paper = { "n=32", "6_expansion.png" },
+  random_peak = { "n=32 to=0.5", "time at t = 0.5" },
   threshold = { "n=120 tolerance=0.01 profile=exponential data=growing_mode low=0.4 high=0.7", "A_c = 0.5" },
 }
 

@@ -114,6 +114,7 @@ local function write_axes(add, axes)
   add("set xlabel %s noenhanced\nset xrange %s", quote(axes.xlabel), interval(axes.xrange))
   add("set ylabel %s noenhanced\nset yrange %s", quote(axes.ylabel), interval(axes.yrange))
   add "unset logscale\nunset format\nset size noratio\nunset colorbox\nset tics in scale 0.7"
+  add "set xtics autofreq\nset ytics autofreq"
 end
 
 ---@param add fun(format: string, ...: any)
@@ -141,13 +142,24 @@ local function write_lines(add, lines, is_text)
   end
 end
 
+---A round step that leaves at most six marks: a map is narrower than gnuplot's own choice allows for.
+---@param range number[]
+---@return string
+local function tick_step(range)
+  local least = (range[2] - range[1]) / 6
+  local decade = 10 ^ math.floor(math.log10(least))
+  return number(decade * (least < 2 * decade and 2 or least < 5 * decade and 5 or 10))
+end
+
 ---@param add fun(format: string, ...: any)
 ---@param map ylem.Map
 local function write_map(add, map)
   local stops = {}
   for index, colour in ipairs(image.COLOURS) do stops[index] = ('%d "#%06x"'):format(index, colour) end
   add("set palette defined (%s)\nset cbrange %s", table.concat(stops, ", "), interval(map.range))
-  add("set colorbox\nset cblabel %s noenhanced\nset size ratio -1\nset tics out", quote(map.label or ""))
+  local label = map.label or ""
+  add("set colorbox\nset cblabel %s noenhanced %s", quote(label), #label > 3 and "rotate by 90" or "norotate")
+  add("set size ratio -1\nset tics out\nset xtics %s\nset ytics %s", tick_step(map.xrange), tick_step(map.yrange))
   add "plot '-' with image notitle"
   for j, row in ipairs(image.pixels(map, PIXELS, PIXELS)) do
     local y = number(image.position(map.yrange, j, PIXELS))

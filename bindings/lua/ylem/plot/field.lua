@@ -6,7 +6,8 @@ local plot = require "ylem.plot.init"
 ---@param sim ylem.Simulation
 ---@param formula ylem.Formula
 ---@param options? { along?: string, plane?: string, through?: number[], range?: number[], title?: string, file?: string }
----@return (string|boolean)?, string?
+---@return string? path
+---@return string? reason
 return function(sim, formula, options)
   options = check.options("sim:plot", options, {
     along = { check.choice("x", "y", "z") },

@@ -8,14 +8,16 @@ local text = require "ylem.util.text"
 local plot = {}
 
 ---@param options ylem.Lines|{ file?: string, size?: number[] }
----@return (string|boolean)?, string?
+---@return string? path
+---@return string? reason
 function plot.lines(options)
   options = chart.lines("ylem.plot.lines", options, page.OPTIONS)
   return page.draw({ options }, options)
 end
 
 ---@param options ylem.Map|{ file?: string, size?: number[] }
----@return (string|boolean)?, string?
+---@return string? path
+---@return string? reason
 function plot.map(options)
   options = chart.map("ylem.plot.map", options, page.OPTIONS)
   return page.draw({ options }, options)
@@ -24,7 +26,8 @@ end
 ---Columns of a CSV series against t. Takes the options of plot.lines, with `columns` for `curves`.
 ---@param path string
 ---@param options? { columns?: string[] }
----@return (string|boolean)?, string?
+---@return string? path
+---@return string? reason
 function plot.series(path, options)
   local columns, names = series.read(check.value("ylem.plot.series: the path", path, check.path))
   local given = { xlabel = names[1], curves = {} }
@@ -44,7 +47,8 @@ end
 
 ---Several charts on one page, row by row. Each has the options of plot.lines or of plot.map.
 ---@param options { charts: table[], columns?: integer, title?: string, file?: string, size?: number[] }
----@return (string|boolean)?, string?
+---@return string? path
+---@return string? reason
 function plot.panels(options)
   options = check.options("ylem.plot.panels", options, {
     charts = { check.list(check.table), required = true },

@@ -41,8 +41,13 @@ local function show(drawing)
     return true
   end
   local commands = { "set encoding utf8", ("set terminal dumb nofeed size %d, %d"):format(columns - 1, rows) }
+  -- Text cannot be turned on its side, so the y label joins the title.
+  drawing.title, drawing.ylabel = drawing.ylabel .. (drawing.title and ", " .. drawing.title or ""), ""
   chart.write(commands, drawing, true)
-  return gnuplot.draw(commands, function(picture) io.stdout:write((picture:gsub("%s+$", "")), "\n") end)
+  return gnuplot.draw(
+    commands,
+    function(picture) io.stdout:write((picture:gsub("%s+$", ""):gsub("^%s*\n", "")), "\n") end
+  )
 end
 
 ---@param drawings (ylem.Lines|ylem.Map)[]
@@ -58,7 +63,7 @@ local function lay_out(drawings, options)
     ("set multiplot layout %d, %d %s"):format(
       rows,
       columns,
-      options.heading and ("title %s noenhanced"):format(gnuplot.quote(options.heading)) or ""
+      options.heading and ("title %s noenhanced"):format(gnuplot.quote(options.heading .. "\n ")) or ""
     ),
   }
   for _, drawing in ipairs(drawings) do chart.write(commands, drawing, false) end
@@ -66,15 +71,16 @@ local function lay_out(drawings, options)
   return commands
 end
 
----Returns the file's path, or true for the terminal; or nil and the reason if there is no gnuplot.
+---Returns the file's path, and nothing for the terminal; or nil and the reason if there is no gnuplot.
 ---@param drawings (ylem.Lines|ylem.Map)[]
 ---@param options { file?: string, size?: number[], columns?: integer, heading?: string }
----@return (string|boolean)?, string?
+---@return string? path
+---@return string? reason
 function page.draw(drawings, options)
   if not options.file and (options.size or options.columns) then
     check.fail "size and columns need a file: the terminal shows one chart after another, at its own size"
   end
-  if process.check then return options.file or true end
+  if process.check then return options.file end
   if options.file then
     local drawn, reason = gnuplot.draw(lay_out(drawings, options), function(picture)
       files.make_folder(options.file:match "^(.+)/" or ".")
@@ -88,7 +94,6 @@ function page.draw(drawings, options)
     local drawn, reason = show(drawing)
     if not drawn then return nil, reason end
   end
-  return true
 end
 
 return page

@@ -23,7 +23,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_compile_options(-fno-math-errno -ffp-contract=fast -Wall -Wextra -Wpedantic -Wshadow -Wconversion
                     -Wstrict-prototypes -Wmissing-prototypes $<$<BOOL:${YLEM_WERROR}>:-Werror>)
 if(YLEM_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1)
+  # Tracking scopes would keep every tensor in memory, which is too slow to test with.
+  add_compile_options(-fno-sanitize-address-use-after-scope)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

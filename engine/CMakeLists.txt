@@ -16,10 +16,6 @@ add_library(ylem_objects OBJECT ${sources})
 target_link_libraries(ylem_objects PRIVATE ylem_internals)
 set(objects $<TARGET_OBJECTS:ylem_objects>)
 
-# These passes of gcc's keep more values alive than there are registers for.
-set_source_files_properties(evolve/kernel.c PROPERTIES COMPILE_OPTIONS
-                            "$<$<C_COMPILER_ID:GNU>:-fno-tree-pre;-fno-code-hoisting>")
-
 # The kernel again, for each wider instruction set. evolve/dispatch.c chooses at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2_flags -mavx2 -mfma)

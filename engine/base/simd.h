@@ -49,6 +49,8 @@ INLINE vec vabs(vec a) { return (vec)((mask)a & INT64_MAX); }
 
 INLINE vec splat(double value) { return value - (vec){0}; }
 
+INLINE mask is_number(vec a) { return vabs(a) >= 0; }
+
 INLINE vec load(const double *from) {
   typedef vec unaligned __attribute__((aligned(sizeof(double))));
   return *(const unaligned *)(const void *)from;

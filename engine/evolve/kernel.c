@@ -1,6 +1,11 @@
 /* The sweeps: gather, algebra and update for one vector of cells after another. */
 #define YLEM_VECTORISED
 
+#ifndef __clang__
+/* These passes of gcc's keep more values alive than there are registers for. */
+#pragma GCC optimize("no-tree-pre", "no-code-hoisting")
+#endif
+
 #include "evolve/kernel.h"
 
 #include "evolve/equations.h"

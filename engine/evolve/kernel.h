@@ -23,10 +23,10 @@ typedef struct {
   double *to; /* NULL to measure the pace alone */
   double h;
   double *sum; /* in the third stage: y₁ on entry, the base of the fourth on exit */
-  bool is_last;
   const ylem_program *gauge;
   const int *gauge_fields; /* whose rates it gives */
   int gauge_field_count;
+  bool is_last;
 } ylem_stage;
 
 #define YLEM_NO_CELL INT64_MAX

@@ -13,11 +13,17 @@ typedef struct {
   Line speed; /* of the fastest signal */
 } Stream;
 
-INLINE void read_stream(const Site *site, const int *slot, double w, int axis, Stream *stream) {
+/* The stencil about a cell, or that about the face above it, which also needs the speeds. */
+INLINE void read_stream(const Site *site, double w, int axis, bool is_face, Stream *stream) {
+  const int first = is_face - YLEM_GHOSTS;
+  const int *slot = site->layout->fields.slot;
   const bool has_shift = slot[YLEM_BETA] != YLEM_ABSENT;
-  const Line beta =
-      has_shift ? line_along(site, slot_at(site, slot[YLEM_BETA] + axis), axis) : (Line){0};
+  Line beta = {0};
+  if (has_shift)
+    FOR_OFFSETS(o)
+      if (o >= first) AT(beta, o) = neighbour(site, slot[YLEM_BETA] + axis, axis, o);
   FOR_OFFSETS(o) {
+    if (o < first) continue;
     vec conserved[4], v_u[3];
     FOR_CONSERVED(n) conserved[n] = AT(stream->state[n], o) = neighbour(site, YLEM_E + n, axis, o);
     FOR(i) v_u[i] = neighbour(site, slot[YLEM_V] + i, axis, o);
@@ -25,8 +31,9 @@ INLINE void read_stream(const Site *site, const int *slot, double w, int axis, S
     const vec alpha = neighbour(site, YLEM_ALPHA, axis, o);
     const Conserved flux = fluid_flux(&fluid, alpha, AT(beta, o), axis);
     FOR_CONSERVED(n) AT(stream->flux[n], o) = flux.c[n];
-    AT(stream->speed, o) =
-        vabs(alpha) * neighbour(site, slot[YLEM_SOUND] + axis, axis, o) + vabs(AT(beta, o));
+    if (is_face)
+      AT(stream->speed, o) =
+          vabs(alpha) * neighbour(site, slot[YLEM_SOUND] + axis, axis, o) + vabs(AT(beta, o));
   }
 }
 
@@ -37,7 +44,7 @@ INLINE void central_divergence(const Gather *gather, const Site *site, double w,
   FOR(axis)
     if (gather->stores[axis]) {
       Stream stream;
-      read_stream(site, gather->layout->fields.slot, w, axis, &stream);
+      read_stream(site, w, axis, false, &stream);
       const vec scale = first_scale(order) * site->density[axis];
       const vec damping = kreiss_oliger(site, gather->style.dissipation, axis);
       FOR_CONSERVED(n) {
@@ -95,23 +102,23 @@ INLINE Conserved face_flux(const Stream *stream, const Tensor *gamma_uu) {
   return flux;
 }
 
-INLINE Conserved flux_along(const Site *site, const int *slot, double w, int axis) {
+INLINE Conserved flux_along(const Site *site, double w, int axis) {
   vec mean[YLEM_GAMMA + 6];
   UNROLL
   for (int field = YLEM_W; field < YLEM_GAMMA + 6; field++)
     mean[field] = 0.5 * (neighbour(site, field, axis, 0) + neighbour(site, field, axis, 1));
   const Tensor gamma_uu = physical_inverse(mean[YLEM_W], mean + YLEM_GAMMA);
   Stream stream;
-  read_stream(site, slot, w, axis, &stream);
+  read_stream(site, w, axis, true, &stream);
   return face_flux(&stream, &gamma_uu);
 }
 
 /* For the block that lies `back` blocks before the site's. One copy of this code serves both cells
  * of a face, so the scheme conserves to round-off, and the tiling leaves no trace. */
-OUTLINE Conserved flux_above(const Site *site, const int *slot, double w, int axis, int back) {
+OUTLINE Conserved flux_above(const Site *site, double w, int axis, int back) {
   const Site there = {.block = hop(site, site->block, axis, -back), .layout = site->layout};
-  if (axis == 0) return flux_along(&there, slot, w, 0);
-  return axis == 1 ? flux_along(&there, slot, w, 1) : flux_along(&there, slot, w, 2);
+  if (axis == 0) return flux_along(&there, w, 0);
+  return axis == 1 ? flux_along(&there, w, 1) : flux_along(&there, w, 2);
 }
 
 /* The latest fluxes out of a tile's blocks. Each is the flux into the next block along its axis. */
@@ -127,13 +134,12 @@ INLINE Conserved *face_below(Faces *faces, const int in_tile[3], int axis) {
 /* `in_tile` counts the blocks between the tile's corner and the site. */
 INLINE void capturing_divergence(const Gather *gather, const Site *site, double w,
                                  const int in_tile[3], Faces *faces, Cell *restrict cell) {
-  const int *slot = gather->layout->fields.slot;
   Conserved rate = {0};
   FOR(axis)
     if (gather->stores[axis]) {
       Conserved *below = face_below(faces, in_tile, axis);
-      if (in_tile[axis] == 0) *below = flux_above(site, slot, w, axis, 1);
-      const Conserved out = flux_above(site, slot, w, axis, 0);
+      if (in_tile[axis] == 0) *below = flux_above(site, w, axis, 1);
+      const Conserved out = flux_above(site, w, axis, 0);
       FOR_CONSERVED(n) {
         const vec in = axis == 0 ? window(below->c[n], out.c[n], LANES - 1) : below->c[n];
         rate.c[n] += site->density[axis] * (in - out.c[n]);

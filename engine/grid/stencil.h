@@ -86,6 +86,7 @@ INLINE Line line_along(const Site *site, const double *at, int axis) {
 }
 
 INLINE vec neighbour(const Site *site, int slot, int axis, int offset) {
+  if (axis != 0) return load(hop(site, slot_at(site, slot), axis, offset));
   const Line line = line_along(site, slot_at(site, slot), axis);
   return AT(line, offset);
 }

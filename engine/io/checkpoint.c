@@ -142,8 +142,7 @@ ylem_status ylem_sim_checkpoint(ylem_sim *sim, const char *path, const char *not
   ylem_store_text(&store, "fields", "names", list, sizeof list);
   int64_t size = notes ? (int64_t)strlen(notes) + 1 : 1;
   ylem_store_attribute(&store, "/", "notes_size", YLEM_INT64, 0, &size);
-  transfer_notes(&store, (char *)(uintptr_t)(notes ? notes : ""),
-                 size); /* NOLINT: only read from */
+  transfer_notes(&store, (char *)(notes ? notes : ""), size); /* which only reads them here */
   return ylem_store_close(&store, error);
 }
 

@@ -70,7 +70,8 @@ end)
 t.test("derivatives follow the chain rule, and converge at fourth order", function()
   t.converges(function(n)
     return box(n):rms(function(u)
-      local function measure(f) return ylem.laplacian(f ^ 2) + ylem.d(ylem.d(math.log(f), "x"), 3) + ylem.d(f * u.y, 2) end
+      local d = ylem.d
+      local function measure(f) return ylem.laplacian(f ^ 2) + d(d(math.log(f), "x"), 3) + d(f * u.y, 2) end
       return measure(u.alpha) - measure(lopsided(u.x, u.y, u.z))
     end)
   end, 16, 32, 3.8, 3e-3)

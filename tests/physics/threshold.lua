@@ -51,7 +51,8 @@ end)
 t.slow("the threshold does not depend on the slicing", function()
   local found = {}
   for index, name in ipairs { "cosmological", "harmonic", "one_plus_log", "shock_avoiding" } do
-    local function make(a) return t.collapse { n = 240, stretch = 10, amplitude = a, slicing = ylem.slicing[name]() } end
+    local slicing = ylem.slicing[name]()
+    local function make(a) return t.collapse { n = 240, stretch = 10, amplitude = a, slicing = slicing } end
     found[index] = search(0.775, 0.78, 5e-5, make)
     t.near(found[index], found[1], 1e-4)
   end

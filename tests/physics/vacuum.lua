@@ -28,7 +28,10 @@ local function gauge_wave_error(grid, k, to)
   end
   local sim = vacuum(grid, {
     gamma = function(x, y, z) return along_k(H(x, y, z, 0) - 1, 1) end,
-    K = function(x, y, z) return along_k(-0.05 * TURN * size * math.cos(phase(x, y, z, 0)) / H(x, y, z, 0) ^ 0.5, 0) end,
+    K = function(x, y, z)
+      local swing = math.cos(phase(x, y, z, 0))
+      return along_k(-0.05 * TURN * size * swing / H(x, y, z, 0) ^ 0.5, 0)
+    end,
     alpha = function(x, y, z) return math.sqrt(H(x, y, z, 0)) end,
   }, HARMONIC)
   sim:run { to = to }

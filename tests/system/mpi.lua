@@ -46,7 +46,8 @@ t.test("queries, horizons, random profiles and pictures give every rank the same
       ylem.profile.random_peak { spectrum = spectrum, k_max = 3, height = 0, seed = 7 },
     }
     local sim = ylem.simulation {
-      grid = ylem.grid { n = 27, length = 5, stretch = 2 }, initial = ylem.initial.horizon_crossing { profile = profile },
+      grid = ylem.grid { n = 27, length = 5, stretch = 2 },
+      initial = ylem.initial.horizon_crossing { profile = profile },
       output = "out", overwrite = true,
     }
     sim:every({ time = 4 }, ylem.output.snapshot { fields = { "K" }, plane = "yz", compress = true })
@@ -55,7 +56,8 @@ t.test("queries, horizons, random profiles and pictures give every rank the same
     sim:stop_when(ylem.stop.horizon())
     local hole = sim:run().horizon
     local answers = ("%a %a %a %a %a"):format(
-      hole.mass, hole.centre[1], sim:compaction(1), sim:line("rho", { along = "z" }).values[9], select(2, sim:locate_max "K")[2])
+      hole.mass, hole.centre[1], sim:compaction(1),
+      sim:line("rho", { along = "z" }).values[9], select(2, sim:locate_max "K")[2])
     assert(require("ylem.core").broadcast(answers) == answers)
     assert(sim:plot("K", { file = "K.png" }))
     print(answers)]]
@@ -63,8 +65,8 @@ t.test("queries, horizons, random profiles and pictures give every rank the same
 end)
 
 t.test("a failure on one rank ends all of them, with one message", function()
-  local start =
-    "local sim = ylem.simulation { grid = ylem.grid { n = 12, length = 8 }, initial = ylem.initial.adm { rho0 = 1e-9 } }\n"
+  local start = "local sim = ylem.simulation { grid = ylem.grid { n = 12, length = 8 }, "
+    .. "initial = ylem.initial.adm { rho0 = 1e-9 } }\n"
   for source, complaint in pairs {
     ['if ylem.rank == 2 then error "mine alone" end sim:step()'] = "run.lua:3: mine alone",
     ["sim:set_slicing(function(u) return math.sqrt(3.5 - u.z) end) sim:step()"] = "alpha is not finite",

@@ -24,7 +24,8 @@ local function decide(collapses, x, known)
   end
   if OUTCOMES[reason] == nil then
     check.fail(
-      'ylem.threshold: the run at %s is undecided%s: it gave %s, not true, false, "horizon" or "dispersal". Run it for longer, or at a higher resolution',
+      'ylem.threshold: the run at %s is undecided%s: it gave %s, not true, false, "horizon" or "dispersal". '
+        .. "Run it for longer, or at a higher resolution",
       text.number(x),
       known,
       text.value(reason)

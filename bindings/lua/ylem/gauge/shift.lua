@@ -46,7 +46,8 @@ function shift.gamma_driver(options)
     return vector(function(i) return u.rate.Gamma[i] - damping * u.B[i] end)
   end
   if options.order == 1 then return { name = "gamma_driver (first order)", rate = first_order } end
-  return { name = "gamma_driver (second order)", rate = second_order, fields = { B = { vector = true, rate = B_rate } } }
+  local B = { vector = true, rate = B_rate }
+  return { name = "gamma_driver (second order)", rate = second_order, fields = { B = B } }
 end
 
 return shift

@@ -107,7 +107,10 @@ local function check_against(options, sim)
     check.fail "ylem.initial.adm has rho0 or v, but the simulation has fluid = false"
   end
   if options.beta and not sim.private.gauge.shift.rate then
-    check.fail "ylem.initial.adm has beta, but the simulation's shift is zero; give it a shift, such as ylem.shift.gamma_driver()"
+    check.fail(
+      "ylem.initial.adm has beta, but the simulation's shift is zero; "
+        .. "give it a shift, such as ylem.shift.gamma_driver()"
+    )
   end
   if options.alpha and sim.private.gauge.slicing.lapse then
     check.fail "ylem.initial.adm has alpha, but the slicing gives the lapse itself"

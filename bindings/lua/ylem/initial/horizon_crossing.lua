@@ -38,7 +38,8 @@ end
 ---@return "weak"|"strong"
 local function branch_of(measures)
   if not measures.r_m then return "weak" end
-  local function density(gain) return contrast_range(measures, gain) * math.exp(2 * gain * measures.curve(measures.r_m)) end
+  local zeta = measures.curve(measures.r_m)
+  local function density(gain) return contrast_range(measures, gain) * math.exp(2 * gain * zeta) end
   return density(1 + 1e-4) > density(1 - 1e-4) and "weak" or "strong"
 end
 
@@ -63,7 +64,8 @@ end
 ---@param place string
 local function refuse_density(ratio, place)
   check.fail(
-    "the initial density is negative: ρ/ρ̄ = %.3g at %s. The profile is too steep for its width; widen it or lower its amplitude",
+    "the initial density is negative: ρ/ρ̄ = %.3g at %s. "
+      .. "The profile is too steep for its width; widen it or lower its amplitude",
     ratio,
     place
   )

@@ -52,8 +52,9 @@ end
 ---@return ylem.Curve
 local function spherical_average(jet, centre, grid)
   local directions, c = {}, math.sqrt(1 / 3)
+  local half = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 }, { c, c, c }, { c, c, -c }, { c, -c, c }, { -c, c, c } }
   for _, s in ipairs { -1, 1 } do
-    for _, d in ipairs { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 }, { c, c, c }, { c, c, -c }, { c, -c, c }, { -c, c, c } } do
+    for _, d in ipairs(half) do
       directions[#directions + 1] = { s * d[1], s * d[2], s * d[3], weight = d[1] % 1 == 0 and 1 / 15 or 3 / 40 }
     end
   end
@@ -160,7 +161,8 @@ function peak.check_fit(jet, measures, grid)
     local mismatch, where = roughness_at_edge(jet, grid, centre, axis)
     if mismatch > 1e-3 * size + 1e-9 then
       check.fail(
-        "the profile (r_m = %.3g) is too wide for the box (length = %g): it has not died away%s at %s. Raise length, or narrow the profile",
+        "the profile (r_m = %.3g) is too wide for the box (length = %g): it has not died away%s at %s. "
+          .. "Raise length, or narrow the profile",
         measures.r_m or 0,
         grid.length[axis],
         grid:is_periodic() and ", and does not repeat smoothly," or "",

@@ -38,7 +38,8 @@ function Folder.check(path, may_overwrite)
   end
   if may_overwrite or process.overwrite or process.resume and not opened[path] then return end
   check.fail(
-    "the folder %s already holds a run; choose another output, or pass --resume to go on with it or --overwrite to replace it",
+    "the folder %s already holds a run; choose another output, "
+      .. "or pass --resume to go on with it or --overwrite to replace it",
     path
   )
 end

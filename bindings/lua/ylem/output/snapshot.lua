@@ -128,7 +128,7 @@ local function read_options(given)
   return options
 end
 
----@param given { fields: table, name?: string, plane?: string, line?: string, through?: number[], unfold?: boolean, points?: integer, precision?: string, compress?: boolean }
+---@param given table the options that read_options lists
 ---@return fun(sim: ylem.Simulation)
 return function(given)
   local options = read_options(given)

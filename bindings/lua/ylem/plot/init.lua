@@ -31,7 +31,8 @@ end
 function plot.series(path, options)
   local columns, names = series.read(check.value("ylem.plot.series: the path", path, check.path))
   local given = { xlabel = names[1], curves = {} }
-  for key, value in pairs(options == nil and {} or check.value("ylem.plot.series: the options", options, check.table)) do
+  options = options == nil and {} or check.value("ylem.plot.series: the options", options, check.table)
+  for key, value in pairs(options) do
     given[key] = key ~= "curves" and value or check.fail "ylem.plot.series takes columns, not curves"
   end
   local wanted =

@@ -89,12 +89,12 @@ end
 ---@param z number
 ---@return { kx: number, [integer]: number }[]
 local function sum_row(waves, y, z)
-  local row, sums, last = {}, nil, nil
+  local row, last = {}, nil
   for _, wave in ipairs(waves) do
     if wave.n ~= last then
-      sums, last = { kx = wave.k[1], 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 }, wave.n
-      row[#row + 1] = sums
+      row[#row + 1], last = { kx = wave.k[1], 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 }, wave.n
     end
+    local sums = row[#row]
     local ky, kz = wave.k[2], wave.k[3]
     local c, s = math.cos(ky * y + kz * z), math.sin(ky * y + kz * z)
     local a, b = wave.cos * c + wave.sin * s, wave.sin * c - wave.cos * s

@@ -22,7 +22,8 @@ local function choose_columns(data, asked)
   if not chosen then
     data.fail(
       first.line,
-      "there are %d columns. Say which are r and ζ, as in { columns = { 1, 2 } }; or, if the commas are decimal ones, put semicolons between the columns",
+      "there are %d columns. Say which are r and ζ, as in { columns = { 1, 2 } }; "
+        .. "or, if the commas are decimal ones, put semicolons between the columns",
       #first
     )
   elseif math.max(chosen[1], chosen[2]) > #first then
@@ -146,15 +147,11 @@ end
 ---@return ylem.Profile
 return function(path, options)
   check.value("the argument of ylem.profile.table", path, check.path)
-  options = check.options(
-    "ylem.profile.table",
-    options,
-    {
-      columns = { check.list(check.integer(1, 1000), 2) },
-      amplitude = { check.number, default = 1 },
-      centre = profile.CENTRE,
-    }
-  )
+  options = check.options("ylem.profile.table", options, {
+    columns = { check.list(check.integer(1, 1000), 2) },
+    amplitude = { check.number, default = 1 },
+    centre = profile.CENTRE,
+  })
   local data = columns.read(path)
   if #data.rows < STENCIL then
     check.fail("%s has %d rows of numbers; a profile needs at least %d", path, #data.rows, STENCIL)

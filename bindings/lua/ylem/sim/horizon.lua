@@ -25,7 +25,8 @@ local WHY = {
   shrank = NONE,
   escaped = "no horizon: the trial surface outgrew the box",
   cosmological = "no horizon: the only marginal surface is a cosmological one, whose ingoing rays expand",
-  unconverged = "the horizon finder did not converge; there may be a horizon that is too distorted or too poorly resolved",
+  unconverged = "the horizon finder did not converge; "
+    .. "there may be a horizon that is too distorted or too poorly resolved",
 }
 
 ---@param sim ylem.Simulation

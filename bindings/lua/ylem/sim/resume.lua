@@ -89,7 +89,10 @@ function resume.catch_up(sim)
   hooks.settle(sim)
   process.inform("resuming at t = %.6g, step %d, from %s", sim.t, sim.steps, path)
   if not is_same_gauge then
-    process.warn "the checkpoint's gauge is not the script's, and stays in force until the script changes its own; to branch under another gauge, use sim:restore"
+    process.warn(
+      "the checkpoint's gauge is not the script's, and stays in force until the script changes its own; "
+        .. "to branch under another gauge, use sim:restore"
+    )
   end
   return notes.run.reason
 end

@@ -18,7 +18,10 @@ local saving = { methods = {} }
 
 ---@param sim ylem.Simulation
 ---@return ylem.Notes
-function saving.notes(sim) return { memory = sim.memory, tracking = sim.private.tracking, gauge = sim.private.in_force } end
+function saving.notes(sim)
+  local private = sim.private
+  return { memory = sim.memory, tracking = private.tracking, gauge = private.in_force }
+end
 
 ---@param sim ylem.Simulation
 ---@param notes ylem.Notes

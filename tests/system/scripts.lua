@@ -3,6 +3,7 @@ local t = require "support"
 
 local SMALL = {
   accretion = { "n=160 to=30", "mass at t = 30: 0.28" },
+  accuracy = { "n=32 order=6 to=1", "    6    32" },
   benchmark = { "n=8 seconds=0.01", "capturing" },
   collapse = { "n=32 amplitude=1.1 scheme=central", "horizon at t = 3." },
   compare_slicings = { "n=100 amplitude=1 to=5", "shock_avoiding" },

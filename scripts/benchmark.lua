@@ -65,8 +65,10 @@ local function repeated(measure)
   return median(values)
 end
 
--- The same fields, with rates that need no arithmetic. Steps alternate, so that drift cancels.
-local function formula_share(sim, work)
+-- Against the same fields with rates that need no arithmetic. The machine's speed drifts by more
+-- than this share, so the two gauges take turns at short steps, on a bar of the box's rows.
+local function formula_share(work, n)
+  local sim = start(work, { n, math.min(n, 16), math.min(n, 16) })
   local function still() return { 0, 0, 0 } end
   local idle_shift = work.shift and { rate = still, fields = { B = { vector = true, rate = still } } }
   local function step_with(slicing, shift)
@@ -89,17 +91,9 @@ for _, name in ipairs(p.work) do
     for index, threads in ipairs(p.threads) do
       ylem.threads(threads)
       local rate = sim.grid.cells / repeated(function() return time_step(sim) end)
-      local share = p.formulas and index == 1 and ("%.1f%%"):format(100 * formula_share(sim, work)) or ""
-      print(
-        ("%-10s %5d %8d %16.0f %15.0f %9s"):format(
-          name,
-          n,
-          threads,
-          rate,
-          sim.bytes * ylem.ranks / sim.grid.cells,
-          share
-        )
-      )
+      local share = p.formulas and index == 1 and ("%.1f%%"):format(100 * formula_share(work, n)) or ""
+      local bytes = sim.bytes * ylem.ranks / sim.grid.cells
+      print(("%-10s %5d %8d %16.0f %15.0f %9s"):format(name, n, threads, rate, bytes, share))
     end
     sim:close()
   end

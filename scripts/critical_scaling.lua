@@ -14,19 +14,36 @@ local p = ylem.params {
   output = ylem.output.fresh_folder "out/critical_scaling",
 }
 
-local function outcome_at(amplitude)
+local function outcome_at(amplitude, steps_per_search)
   local sim = ylem.simulation {
     grid = ylem.grid { n = p.n, length = 8, symmetry = "spherical", stretch = p.stretch },
     initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = amplitude } },
   }
   local density = 0
   sim:every({ steps = 1 }, function() density = math.max(density, sim:at("rho0", 0, 0, 0)) end)
-  sim:stop_when(ylem.stop.horizon())
+  sim:stop_when(ylem.stop.horizon { every = steps_per_search })
   sim:stop_when(ylem.stop.dispersal())
   sim:stop_when(ylem.stop.coordinate_shock())
   local result = sim:run { to = 100, progress = false }
-  result.density = density
+  result.density, result.sim = density, sim
   return result
+end
+
+-- The mass of the first horizon depends on the slicing, which has a scale of its own. So take the mass at
+-- the same stage of each collapse: when 8πR²ρ₀ on the horizon has fallen to STAGE.
+local STAGE = 0.25
+local function mass_of(sim)
+  local before
+  while true do
+    local hole = assert(sim:horizon())
+    local now = { mass = hole.mass, stage = 2 * hole.area * sim:at("rho0", hole.radius, 0, 0) }
+    if now.stage < STAGE then
+      assert(before, "the horizon was found too late; raise n")
+      return now.mass + (before.mass - now.mass) * (STAGE - now.stage) / (before.stage - now.stage)
+    end
+    before = now
+    sim:step()
+  end
 end
 
 local low, high = ylem.threshold { low = p.low, high = p.high, tolerance = p.nearest / 30, collapses = outcome_at }
@@ -36,11 +53,11 @@ print(("A_c = %.8f\n%12s %14s %14s"):format(threshold, "|A − A_c|", "mass abov
 local gaps, masses, densities = {}, {}, {}
 for index = 1, p.points do
   local gap = p.nearest * (p.farthest / p.nearest) ^ ((index - 1) / (p.points - 1))
-  local above, below = outcome_at(threshold + gap), outcome_at(threshold - gap)
+  local above, below = outcome_at(threshold + gap, 1), outcome_at(threshold - gap)
   if above.reason ~= "horizon" or below.reason ~= "dispersal" then
     error(("at A_c ± %g the runs ended in %s and %s; raise n"):format(gap, above.reason, below.reason))
   end
-  gaps[index], masses[index], densities[index] = gap, above.horizon.mass, below.density
+  gaps[index], masses[index], densities[index] = gap, mass_of(above.sim), below.density
   print(("%10.3g %14.6g %14.6g"):format(gap, masses[index], densities[index]))
 end
 
@@ -63,7 +80,7 @@ end
 local picture = ylem.plot.panels {
   file = p.output .. "/scaling.png",
   charts = {
-    power_law("mass", masses, 1, "A − A_c", "mass of the first horizon, H* M"),
+    power_law("mass", masses, 1, "A − A_c", "horizon mass, H* M"),
     power_law("density", densities, -2, "A_c − A", "highest central density, ρ₀ / H*²"),
   },
 }

@@ -182,7 +182,11 @@ static void conclude(const Search *search) {
     double *centre = &horizon->surface.centre[i];
     if (axis->high != YLEM_EDGE_OPEN) *centre = remainder(*centre, axis->length);
   }
-  FOR(i) horizon->circumference[i] = circumference(search->sim, &horizon->surface, i);
+  const bool is_round = search->mesh.harmonics.symmetry == YLEM_SPHERICAL;
+  FOR(i) {
+    horizon->circumference[i] = is_round ? sqrt(PI * horizon->measures.area)
+                                         : circumference(search->sim, &horizon->surface, i);
+  }
 }
 
 static void iterate(Search *search) {

@@ -14,12 +14,12 @@ local EVERY = { check.integer(1, 2 ^ 31 - 1) }
 ---@param reason string
 ---@param every? integer the user's choice
 ---@param holds fun(sim: ylem.Simulation): any
----@param is_imminent? fun(sim: ylem.Simulation): any when the default is to test at every step
+---@param longest_wait? fun(sim: ylem.Simulation): integer in steps, for a rule that must not be late
 ---@return fun(sim: ylem.Simulation): string?
-local function rule(reason, every, holds, is_imminent)
+local function rule(reason, every, holds, longest_wait)
   local function action(sim)
     local usual = sim.grid:stores(3) and 5 or math.max(5, math.min(32, math.floor(sim.steps / 150)))
-    local interval = every or is_imminent and is_imminent(sim) and 1 or usual
+    local interval = every or math.min(usual, longest_wait and longest_wait(sim) or usual)
     return sim.steps % interval == 0 and holds(sim) and reason or nil
   end
   hooks.labels[action] = "ylem.stop." .. reason
@@ -35,7 +35,7 @@ function stop.horizon(options)
     sim.memory.first_horizon = sim.memory.first_horizon or sim:horizon()
     return sim.memory.first_horizon and sim.t >= sim.memory.first_horizon.t + options.after
   end
-  return rule("horizon", options.every, holds, function(sim) return sim.private.tracking.is_near end)
+  return rule("horizon", options.every, holds, function(sim) return sim.private.tracking.is_near and 1 or 8 end)
 end
 
 ---How sharply the metric, the lapse and K bend from one cell to the next, over what a resolved

@@ -3,7 +3,6 @@ local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local functions = require "ylem.formula.functions"
-local json = require "ylem.util.json"
 local record = require "ylem.formula.record"
 
 local horizon = {}
@@ -205,7 +204,7 @@ local function describe(surface, t)
   local size = math.sqrt(J[1] ^ 2 + J[2] ^ 2 + J[3] ^ 2)
   local mass = math.sqrt(irreducible ^ 2 + size ^ 2 / (4 * irreducible ^ 2))
   local around = surface.circumferences
-  return json.copy {
+  return {
     t = t,
     radius = surface.modes[1],
     min_radius = surface.min_radius,
@@ -214,8 +213,8 @@ local function describe(surface, t)
     mass = mass,
     irreducible_mass = irreducible,
     spin = size / mass ^ 2,
-    angular_momentum = J,
-    centre = surface.centre,
+    angular_momentum = { unpack(J) },
+    centre = { unpack(surface.centre) },
     circumferences = { yz = around[1], xz = around[2], xy = around[3] },
     residual = surface.residual,
   }

@@ -37,3 +37,10 @@ target_link_libraries(ylem_library PRIVATE ylem_internals)
 target_include_directories(ylem_library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(ylem_library PROPERTIES OUTPUT_NAME ylem EXPORT_NAME ylem
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+# It exports only what the public header declares.
+file(READ include/ylem.h header)
+string(REGEX MATCHALL "ylem_[a-z_]+\\(" exported "${header}")
+string(REPLACE "(" "" exported "${exported}")
+file(CONFIGURE OUTPUT exported.map CONTENT "{ global: ${exported}; local: *; };")
+target_link_options(ylem_library PRIVATE -Wl,--version-script=${CMAKE_CURRENT_BINARY_DIR}/exported.map)

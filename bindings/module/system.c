@@ -2,6 +2,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -94,6 +95,18 @@ static int terminal_size(lua_State *L) {
   return 2;
 }
 
+/* A signal to the whole job is for ylem, which saves the run once the program has finished. */
+static void shield(posix_spawnattr_t *attributes) {
+  sigset_t blocked;
+  sigemptyset(&blocked);
+  sigaddset(&blocked, SIGINT);
+  sigaddset(&blocked, SIGTERM);
+  sigaddset(&blocked, SIGUSR1);
+  posix_spawnattr_init(attributes);
+  posix_spawnattr_setsigmask(attributes, &blocked);
+  posix_spawnattr_setflags(attributes, POSIX_SPAWN_SETSIGMASK);
+}
+
 /* run_program(name, input, output, errors): runs it, with no shell, on three files.
  * Returns its exit status, or nil if it could not start. */
 static int run_program(lua_State *L) {
@@ -105,10 +118,13 @@ static int run_program(lua_State *L) {
   for (int n = 0; n < 3; n++)
     posix_spawn_file_actions_addopen(&actions, n, files[n],
                                      n ? O_WRONLY | O_CREAT | O_TRUNC : O_RDONLY, 0666);
+  posix_spawnattr_t attributes;
+  shield(&attributes);
   pid_t child = 0;
   const int failure =
-      posix_spawnp(&child, name, &actions, NULL, (char *const[]){name, NULL}, environ);
+      posix_spawnp(&child, name, &actions, &attributes, (char *const[]){name, NULL}, environ);
   posix_spawn_file_actions_destroy(&actions);
+  posix_spawnattr_destroy(&attributes);
   if (failure) return push_outcome(L, failure);
   int status = 0;
   while (waitpid(child, &status, 0) < 0)

@@ -2,6 +2,7 @@
 #include <stdio.h>
 /* stdio.h must come first */
 #include <editline/readline.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,6 +23,16 @@ static char *next_completion(const char *word, int is_continuing) {
   return match;
 }
 
+/* libedit counts characters. */
+static size_t bytes_in(const char *line, int characters) {
+  size_t bytes = 0;
+  for (; characters > 0 && line[bytes]; characters--) {
+    const int size = mblen(line + bytes, MB_CUR_MAX);
+    bytes += size > 0 ? (size_t)size : 1;
+  }
+  return bytes;
+}
+
 /* Asks the Lua completer, with the word and the text before it, for a list of matches. */
 static char **complete(const char *word, int start, int end) {
   (void)end;
@@ -29,11 +40,26 @@ static char **complete(const char *word, int start, int end) {
   rl_completion_append_character = 0;
   lua_pushvalue(reader, COMPLETER_INDEX);
   lua_pushstring(reader, word);
-  lua_pushlstring(reader, rl_line_buffer, strnlen(rl_line_buffer, (size_t)start));
+  lua_pushlstring(reader, rl_line_buffer, bytes_in(rl_line_buffer, start));
   const bool has_matches = lua_pcall(reader, 2, 1, 0) == 0 && lua_istable(reader, -1);
   char **matches = has_matches ? rl_completion_matches(word, next_completion) : NULL;
   lua_pop(reader, 1);
   return matches;
+}
+
+static void pass_on_as_sigterm(int number) {
+  (void)number;
+  raise(SIGTERM);
+}
+
+/* libedit gives up the line at SIGTERM, so that a paused run can be saved. It ignores SIGUSR1. */
+static char *read_until_signalled(const char *prompt) {
+  struct sigaction relay = {.sa_flags = 0}, usual;
+  relay.sa_handler = pass_on_as_sigterm;
+  sigaction(SIGUSR1, &relay, &usual);
+  char *line = readline(prompt);
+  sigaction(SIGUSR1, &usual, NULL);
+  return line;
 }
 
 /* read_line(prompt, completer) returns the line, or nil at the end of input. */
@@ -42,7 +68,7 @@ static int read_line(lua_State *L) {
   luaL_checktype(L, COMPLETER_INDEX, LUA_TFUNCTION);
   if (reader) return luaL_error(L, "a line is already being read");
   reader = L;
-  char *line = readline(prompt);
+  char *line = read_until_signalled(prompt);
   reader = NULL;
   if (!line) return 0;
   if (line[0]) add_history(line);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/ranks.h"
+#include "io/store.h"
 #include "program.h"
 
 static bool was_launched_in_parallel(void) {
@@ -39,6 +40,8 @@ void start_job(int *argc, char ***argv) {
   MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_dup(MPI_COMM_WORLD, &farewell);
   share_cores();
+  if (provided < MPI_THREAD_FUNNELED && omp_get_max_threads() > 1)
+    end_job(EXIT_FAILURE, "this MPI does not allow threads; set OMP_NUM_THREADS=1");
   if (ylem_rank() != 0 && !freopen("/dev/null", "w", stdout))
     end_job(EXIT_FAILURE, "cannot open /dev/null");
 }
@@ -66,7 +69,11 @@ void end_job(int status, const char *message) {
     MPI_Abort(MPI_COMM_WORLD, status);
   }
   if (ylem_rank() == first_failed || status == 0) say(message);
-  if (farewell != MPI_COMM_NULL) MPI_Finalize();
+  if (farewell == MPI_COMM_NULL) exit(status);
+  MPI_Barrier(farewell);
+  if (ylem_store_left_open())
+    MPI_Abort(MPI_COMM_WORLD, status); /* HDF5 would crash in MPI_Finalize */
+  MPI_Finalize();
   exit(status);
 }
 

@@ -1,5 +1,6 @@
 #include "evolve/evaluate.h"
 
+#include "base/error.h"
 #include "base/threads.h"
 #include "evolve/equations.h"
 #include "grid/probe.h"
@@ -78,9 +79,20 @@ void ylem_evaluate_points(const ylem_sim *sim, const double *state, const ylem_r
   if (sim->grid.is_split) ylem_ranks_merge(values, count * (size_t)routine->output_count);
 }
 
+static ylem_status check_same_on_all_ranks(const ylem_formula *formula, ylem_error *error) {
+  const double hash = (double)ylem_formula_hash(formula);
+  double extremes[2] = {hash, -hash};
+  ylem_ranks_max(extremes, 2);
+  if (extremes[0] == -extremes[1]) return YLEM_OK;
+  return YLEM_FAIL(
+      error, YLEM_INVALID,
+      "the MPI ranks ask for different formulas; all must make the same calls in the same order");
+}
+
 ylem_status ylem_compile_for(const ylem_sim *sim, const ylem_formula *formula,
                              ylem_program *program, ylem_error *error) {
-  const ylem_status status = ylem_ranks_agree(ylem_program_compile(program, formula, error), error);
+  ylem_status status = ylem_ranks_agree(ylem_program_compile(program, formula, error), error);
+  if (status == YLEM_OK && sim->grid.is_split) status = check_same_on_all_ranks(formula, error);
   if (status == YLEM_OK)
     ylem_prepare(sim, sim->storage.now, sim->clock.progress.t, program);
   else

@@ -4,19 +4,6 @@
 #include "base/hash.h"
 #include "evolve/kernel.h"
 
-static uint64_t fingerprint_of(const ylem_formula *formula, int lapse) {
-  uint64_t hash = ylem_hash(0, (uint64_t)lapse);
-  for (int n = 0; n < formula->node_count; n++) {
-    const ylem_node *node = &formula->nodes[n];
-    const int parts[] = {(int)node->op, node->a, node->b, node->c};
-    for (int p = 0; p < 4; p++) hash = ylem_hash(hash, (uint64_t)parts[p]);
-    hash = ylem_hash_double(hash, node->value);
-  }
-  for (int o = 0; o < formula->output_count; o++)
-    hash = ylem_hash(hash, (uint64_t)formula->outputs[o]);
-  return hash | 1; /* 0 stands for no gauge */
-}
-
 static int rate_of(const ylem_gauge *gauge, int field) {
   if (field == YLEM_ALPHA) return gauge->lapse_rate;
   return field < YLEM_OWN ? gauge->shift_rate[field - YLEM_BETA]
@@ -61,7 +48,8 @@ ylem_status ylem_gauge_compile(ylem_compiled_gauge *compiled, const ylem_gauge *
   YLEM_TRY(ylem_program_compile(&compiled->rates, &formula, error));
   formula.output_count += YLEM_GAUGE_LIMITS;
   YLEM_TRY(ylem_program_compile(&compiled->rates_and_limits, &formula, error));
-  compiled->fingerprint = fingerprint_of(&formula, gauge->lapse);
+  compiled->fingerprint = ylem_hash(ylem_formula_hash(&formula), (uint64_t)gauge->lapse) |
+                          1; /* 0 stands for no gauge */
   return gauge->lapse ? compile_lapse(compiled, gauge, error) : YLEM_OK;
 }
 

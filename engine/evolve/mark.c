@@ -6,6 +6,7 @@
 #include "evolve/simulation.h"
 
 struct ylem_mark {
+  ylem_config config;
   ylem_layout layout;
   ylem_clock clock;
   double values[];
@@ -22,6 +23,7 @@ ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *err
     free(copy);
     return status;
   }
+  copy->config = sim->config;
   copy->layout = *layout;
   copy->clock = sim->clock;
   ylem_storage_copy(layout, sim->storage.now, copy->values + layout->origin);
@@ -29,11 +31,17 @@ ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *err
   return YLEM_OK;
 }
 
+static bool is_same_setting(const ylem_config *a, const ylem_config *b) {
+  bool is_same = a->symmetry == b->symmetry && a->stretch == b->stretch && a->w == b->w;
+  for (int i = 0; i < 3; i++) is_same &= a->n[i] == b->n[i] && a->length[i] == b->length[i];
+  return is_same;
+}
+
 ylem_status ylem_sim_rewind(ylem_sim *sim, const ylem_mark *mark, ylem_error *error) {
   const ylem_layout *layout = &sim->storage.layout;
   if (!ylem_field_set_equal(&layout->fields, &mark->layout.fields) ||
-      layout->size != mark->layout.size || layout->row != mark->layout.row)
-    return YLEM_FAIL(error, YLEM_INVALID, "the mark holds other fields, or another grid");
+      layout->size != mark->layout.size || !is_same_setting(&sim->config, &mark->config))
+    return YLEM_FAIL(error, YLEM_INVALID, "the mark holds other fields, or another grid or fluid");
   ylem_storage_copy(layout, mark->values + layout->origin, sim->storage.now);
   sim->clock = mark->clock;
   return YLEM_OK;

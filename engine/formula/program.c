@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/hash.h"
 #include "base/memory.h"
 
 #define INDEX_OF(member) ((int)(offsetof(Cell, member) / sizeof(vec)))
@@ -164,4 +165,17 @@ void ylem_program_release(ylem_program *program) {
   free(program->averages);
   free(program->uniform);
   memset(program, 0, sizeof *program);
+}
+
+uint64_t ylem_formula_hash(const ylem_formula *formula) {
+  uint64_t hash = 0;
+  for (int n = 0; n < formula->node_count; n++) {
+    const ylem_node *node = &formula->nodes[n];
+    const int parts[] = {(int)node->op, node->a, node->b, node->c};
+    for (int p = 0; p < 4; p++) hash = ylem_hash(hash, (uint64_t)parts[p]);
+    hash = ylem_hash_double(hash, node->value);
+  }
+  for (int o = 0; o < formula->output_count; o++)
+    hash = ylem_hash(hash, (uint64_t)formula->outputs[o]);
+  return hash;
 }

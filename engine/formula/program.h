@@ -41,4 +41,7 @@ ylem_status ylem_program_compile(ylem_program *program, const ylem_formula *form
                                  ylem_error *error);
 void ylem_program_release(ylem_program *program);
 
+/* The same for equal formulas. */
+uint64_t ylem_formula_hash(const ylem_formula *formula);
+
 #endif

@@ -2,9 +2,13 @@
  *
  * The engine never prints and never exits. A call that can fail returns a status and, unless that
  * is YLEM_OK, describes the cause in its last argument and leaves the simulation as it was.
+ * That argument must not be NULL.
  *
- * In an MPI build, call MPI_Init first. Every rank then makes the same calls in the same order and
- * gets the same answers.
+ * In an MPI build, first start MPI with MPI_THREAD_FUNNELED. Every rank of MPI_COMM_WORLD then
+ * makes the same calls in the same order, and gets the same answers. Leave no receive of
+ * MPI_ANY_TAG open.
+ *
+ * Members named `reserved` are room for later versions. Leave them zero.
  */
 #ifndef YLEM_H
 #define YLEM_H
@@ -147,6 +151,7 @@ typedef struct {
   int lapse_stiffness; /* (speed along axis i)² / γ^ii */
   int shift_stiffness; /* (speed along axis i)² / γ̄^ii */
   int relaxation;      /* the fastest decay rate of a gauge field */
+  int reserved[8];
 } ylem_gauge;
 
 /* ---- Simulations ---- */
@@ -173,6 +178,7 @@ typedef struct {
   double cfl;         /* cells that the fastest signal crosses in a step */
   double dt;          /* a fixed step, or 0 to follow cfl */
   double dissipation; /* Kreiss-Oliger strength */
+  double reserved[16];
 } ylem_config;
 
 typedef struct {
@@ -182,6 +188,7 @@ typedef struct {
   int64_t repairs;       /* how often a cell's fluid had to be made physical again */
   double repair_t;       /* when that last happened, */
   double repair_site[3]; /* and one place where it did */
+  double reserved[8];
 } ylem_progress;
 
 typedef struct ylem_sim ylem_sim;
@@ -213,7 +220,8 @@ ylem_status ylem_sim_assign(ylem_sim *sim, const ylem_formula *formula, const in
 typedef ylem_status (*ylem_row_source)(void *context, const double *x, int count, double y,
                                        double z, double *values, ylem_error *error);
 
-/* Like ylem_sim_assign, with values from a function that is called on this thread, row by row. */
+/* Like ylem_sim_assign, with values from a function that is called on this thread, row by row.
+ * Each rank calls it for its own rows, so under MPI it must not call the engine. */
 ylem_status ylem_sim_fill(ylem_sim *sim, const int *fields, int field_count, ylem_row_source source,
                           void *context, ylem_error *error);
 
@@ -292,6 +300,7 @@ typedef struct {
   ylem_surface_measures measures;
   double min_radius, max_radius;
   double circumference[3]; /* in the planes through the centre normal to x, y and z */
+  double reserved[16];
 } ylem_horizon;
 
 /* Looks for a surface with Θ₊ = 0, starting from `guess` and moving the centre along with it. */

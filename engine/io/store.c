@@ -74,7 +74,10 @@ static void start(ylem_store *store, const char *path) {
 
 void ylem_store_create(ylem_store *store, const char *path) {
   start(store, path);
-  if (ylem_draft_path(path, store->draft, &store->error) != YLEM_OK) return;
+  char shared[YLEM_PATH_SIZE + 1]; /* the first rank names the file, as it will also publish it */
+  snprintf(shared, sizeof shared, "%s", path);
+  ylem_ranks_broadcast(shared, sizeof shared);
+  if (ylem_draft_path(shared, store->draft, &store->error) != YLEM_OK) return;
   const hid_t access = access_properties(), creation = creation_properties(H5P_FILE_CREATE);
 #ifdef YLEM_MPI
   if (ylem_rank_count() > 1) H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL);
@@ -115,6 +118,11 @@ ylem_status ylem_store_close(ylem_store *store, ylem_error *error) {
   return error->status;
 }
 
+bool ylem_store_left_open(void) {
+  H5dont_atexit();
+  return H5Fget_obj_count((hid_t)H5F_OBJ_ALL, H5F_OBJ_FILE) != 0;
+}
+
 static hid_t link_properties(void) {
   const hid_t properties = H5Pcreate(H5P_LINK_CREATE);
   H5Pset_char_encoding(properties, H5T_CSET_UTF8);
@@ -137,6 +145,7 @@ void ylem_store_link(ylem_store *store, const char *existing, const char *name) 
 
 static hid_t memory_type(ylem_type type) {
   switch (type) {
+  case YLEM_FLOAT32: return H5T_NATIVE_FLOAT;
   case YLEM_INT64: return H5T_NATIVE_INT64;
   case YLEM_UINT64: return H5T_NATIVE_UINT64;
   case YLEM_BYTE: return H5T_NATIVE_UINT8;
@@ -195,7 +204,7 @@ static hid_t create_array(const ylem_store *store, const ylem_array *array, hid_
     H5Pset_shuffle(creation);
     H5Pset_deflate(creation, 4);
   }
-  const hid_t type = array->type == YLEM_FLOAT32 ? H5T_NATIVE_FLOAT : memory_type(array->type);
+  const hid_t type = memory_type(array->type);
   const hid_t dataset =
       H5Dcreate2(store->file, array->name, type, space, link, creation, H5P_DEFAULT);
   H5Pclose(link);
@@ -230,6 +239,16 @@ static void select_part(hid_t file_space, hid_t memory_space, const ylem_part *p
   H5Sselect_none(memory_space);
 }
 
+/* Left to HDF5, the conversion would make a write independent, which compression does not allow. */
+static void narrow_in_place(char *values, size_t count) {
+  for (size_t n = 0; n < count; n++) {
+    double wide = 0;
+    memcpy(&wide, values + n * sizeof wide, sizeof wide);
+    const float narrow = (float)wide;
+    memcpy(values + n * sizeof narrow, &narrow, sizeof narrow);
+  }
+}
+
 void ylem_store_transfer(ylem_store *store, const ylem_array *array, const ylem_part *part,
                          void *values) {
   if (!proceed(store)) return;
@@ -240,6 +259,8 @@ void ylem_store_transfer(ylem_store *store, const ylem_array *array, const ylem_
               type = memory_type(array->type);
   const hid_t in_file = H5Dget_space(dataset), in_memory = space_of(array->rank, part->size);
   const hid_t mode = H5Pcreate(H5P_DATASET_XFER);
+  if (array->type == YLEM_FLOAT32 && in_memory >= 0)
+    narrow_in_place(values, (size_t)H5Sget_simple_extent_npoints(in_memory));
   select_part(in_file, in_memory, part, is_writing(store) && part->is_common && ylem_rank() != 0);
 #ifdef YLEM_MPI
   if (is_writing(store) && ylem_rank_count() > 1) H5Pset_dxpl_mpio(mode, H5FD_MPIO_COLLECTIVE);

@@ -13,7 +13,8 @@ typedef struct {
   ylem_error error;
 } ylem_store;
 
-/* Sizes run from the slowest index to the fastest. In memory, YLEM_FLOAT32 values are doubles. */
+/* Sizes run from the slowest index to the fastest. YLEM_FLOAT32 is for writing alone: its values
+ * are given as doubles, and are overwritten. */
 typedef struct {
   const char *name;
   ylem_type type;
@@ -33,6 +34,9 @@ void ylem_store_open(ylem_store *store, const char *path);
 
 /* A new file takes its name only now, and only if nothing has failed. */
 ylem_status ylem_store_close(ylem_store *store, ylem_error *error);
+
+/* Whether HDF5 still holds a file, as it does after a failure to close one. */
+bool ylem_store_left_open(void);
 
 static inline bool ylem_store_ok(const ylem_store *store) { return store->error.status == YLEM_OK; }
 

@@ -2,6 +2,7 @@
 import os
 import pty
 import select
+import signal
 import sys
 import time
 
@@ -57,3 +58,12 @@ terminal.type("\x03")
 terminal.expect("ylem> ")
 terminal.type("\x03")
 assert terminal.status() == 130
+
+terminal = Terminal("run.lua", "output=third")
+terminal.expect("million cells/s")
+terminal.type("\x03")
+terminal.expect("ylem> ")
+time.sleep(0.5)  # until it waits for a key
+os.kill(terminal.child, signal.SIGUSR1)
+terminal.expect("--resume goes on from")
+assert terminal.status() == 0

@@ -51,6 +51,7 @@ t.test("queries, horizons, random profiles and pictures give every rank the same
       output = "out", overwrite = true,
     }
     sim:every({ time = 4 }, ylem.output.snapshot { fields = { "K" }, plane = "yz", compress = true })
+    sim:every({ time = 4 }, ylem.output.snapshot { fields = { "K" }, precision = "single", compress = true })
     sim:every({ time = 4 }, ylem.output.snapshot { fields = { "K" }, compress = true })
     sim:every({ seconds = 0.01 }, function() sim:max "K" end)
     sim:stop_when(ylem.stop.horizon())
@@ -58,11 +59,17 @@ t.test("queries, horizons, random profiles and pictures give every rank the same
     local answers = ("%a %a %a %a %a"):format(
       hole.mass, hole.centre[1], sim:compaction(1),
       sim:line("rho", { along = "z" }).values[9], select(2, sim:locate_max "K")[2])
+    local means = {}
+    for name in pairs { alpha = 1, K = 1, rho = 1, W = 1, E = 1 } do means[name] = sim:mean(name) end
+    answers = ("%s %a %a %a"):format(answers, means.alpha, means.K, means.E)
     assert(require("ylem.core").broadcast(answers) == answers)
     assert(sim:plot("K", { file = "K.png" }))
     print(answers)]]
   t.equal(t.succeeds(on(4, folder, "--quiet run.lua")), t.succeeds(t.command(folder, "--quiet run.lua")))
 end)
+
+local QUERYING = [[
+  ylem.simulation { grid = sim.grid, initial = ylem.initial.adm { rho0 = function() return sim:max "E" end } }]]
 
 t.test("a failure on one rank ends all of them, with one message", function()
   local start = "local sim = ylem.simulation { grid = ylem.grid { n = 12, length = 8 }, "
@@ -71,6 +78,8 @@ t.test("a failure on one rank ends all of them, with one message", function()
     ['if ylem.rank == 2 then error "mine alone" end sim:step()'] = "run.lua:3: mine alone",
     ["sim:set_slicing(function(u) return math.sqrt(3.5 - u.z) end) sim:step()"] = "alpha is not finite",
     ["sim:checkpoint 'missing/state.h5'"] = "cannot write missing/state.h5",
+    ["sim:max(ylem.rank)"] = "the MPI ranks ask for different formulas",
+    [QUERYING] = "cannot use another",
     ["ylem.pause()"] = "cannot work under MPI",
   } do
     local output, status = t.shell(on(3, t.script(start .. source), "run.lua"))

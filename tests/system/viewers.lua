@@ -74,3 +74,14 @@ t.test("numbers keep their point under a locale with decimal commas", function()
   t.equal(t.succeeds(german .. " env printf %.1f 1"), "1,0")
   t.equal(t.succeeds(t.command(folder, "run.lua", german)), "0.5\t0.25\n")
 end)
+
+t.test("a chart with no point to draw says so, and spares the rest of its page", function()
+  local folder = t.script [[
+    ylem.plot.panels { file = "page.svg", charts = {
+      { curves = { { x = { 1, 2 }, y = { 0 / 0, 0 } } }, log = "y" },
+      { curves = { { x = { 1, 2 }, y = { 1, 2 } } }, title = "drawn" },
+    } }]]
+  t.succeeds(t.command(folder, "run.lua"))
+  t.contains(t.read(folder .. "/page.svg"), "no point to draw")
+  t.contains(t.read(folder .. "/page.svg"), "drawn")
+end)

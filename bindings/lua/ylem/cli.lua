@@ -1,4 +1,5 @@
 -- The command line of the `ylem` program.
+local act_as_one = require "ylem.ranks"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local files = require "ylem.util.files"
@@ -64,29 +65,6 @@ local function write_starter(name)
     (files.read(check.library_folder .. "starter.lua"):gsub('"out/starter"', function() return folder end))
   )
   print(("Wrote %s. Run it with: ylem %s"):format(path, path))
-end
-
----Only the first rank's files count; the others write theirs to nowhere.
-local function silence_other_ranks()
-  if process.rank == 0 then return end
-  local open, output = io.open, io.output
-  rawset(io, "open", function(path, mode) return open(mode and mode:find "[wa]" and "/dev/null" or path, mode) end)
-  rawset(io, "output", function(file) return output(type(file) == "string" and "/dev/null" or file) end)
-  rawset(io, "stderr", open("/dev/null", "w"))
-end
-
----Commands act on the world once, and all ranks hear how they went.
-local function share_commands()
-  for _, name in ipairs(process.ranks > 1 and { "execute", "remove", "rename" } or {}) do
-    local act = os[name]
-    rawset(os, name, function(a, b)
-      local results = process.once(function()
-        local result, message = act(a, b)
-        return { result = result, message = message }
-      end)
-      return results.result, results.message
-    end)
-  end
 end
 
 ---@param given table
@@ -158,8 +136,7 @@ return function(words, finish)
   rawset(os, "exit", function(status) finish(status == false and 1 or tonumber(status) or 0) end)
   io.stdout:setvbuf "line"
   core.catch_signals()
-  silence_other_ranks()
-  share_commands()
+  act_as_one()
   local succeeded, failure = pcall(main, words)
   process.status ""
   finish(succeeded and 0 or 1, not succeeded and tostring(failure) or nil)

@@ -1,6 +1,7 @@
 -- What all kinds of initial data have in common.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local process = require "ylem.util.process"
 local tensor = require "ylem.formula.tensor"
 
 ---@class ylem.Initial
@@ -36,10 +37,12 @@ function initial.fill(sim, names, cell)
     local field = core.fields[name]
     for place = 1, #tensor.INDICES[field.rank] do numbers[#numbers + 1] = field.first + place - 1 end
   end
+  process.is_apart = process.ranks > 1 and sim.grid:stores(2)
   local done, message, cause = core.fill(sim.private.engine, { fields = numbers }, function(xs, y, z)
     for index, x in ipairs(xs) do cell(values, (index - 1) * #numbers, x, y, z) end
     return values
   end)
+  process.is_apart = false
   if cause == "io" then error(message, 0) end -- raised by `cell`, with its own line
   if not done then check.fail("the initial data are not valid: %s", message) end
 end

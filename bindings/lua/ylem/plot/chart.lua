@@ -64,6 +64,23 @@ local function with_axes(own, extra)
   return own
 end
 
+---Whether any point can be drawn. gnuplot finds no ranges for a chart without one, and gives up the page.
+---@param lines ylem.Lines
+---@return boolean
+local function has_point(lines)
+  local function fits(axis, value)
+    local range = lines[axis .. "range"] or { -math.huge, math.huge }
+    local is_positive_enough = value > 0 or not (lines.log or ""):find(axis)
+    return check.is_finite(value) and is_positive_enough and value >= range[1] and value <= range[2]
+  end
+  for _, curve in ipairs(lines.curves) do
+    for index, x in ipairs(curve.x) do
+      if fits("x", x) and fits("y", curve.y[index]) then return true end
+    end
+  end
+  return false
+end
+
 ---@param what string
 ---@param given any
 ---@param extra? ylem.Schema
@@ -83,6 +100,10 @@ function chart.lines(what, given, extra)
   end
   if #curves == 0 then check.fail("%s needs at least one curve", what) end
   lines.curves = curves
+  if not has_point(lines) then
+    lines.xrange, lines.yrange = lines.xrange or { 1, 10 }, lines.yrange or { 1, 10 }
+    lines.title = (lines.title and lines.title .. ": " or "") .. "no point to draw"
+  end
   return lines
 end
 

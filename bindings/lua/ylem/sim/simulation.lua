@@ -81,6 +81,7 @@ local function guarded(name, method)
     if not private.engine then
       return name ~= "close" and check.fail("sim:%s: the simulation is closed", name) or nil
     end
+    process.require_together "another simulation"
     if EXCLUSIVE[name] and private.depth > 0 then
       check.fail("sim:%s cannot be called from a hook, a rule or a formula of the same simulation", name)
     end
@@ -179,6 +180,7 @@ end
 ---@param options table see docs/reference.md
 ---@return ylem.Simulation
 function simulation.new(options)
+  process.require_together "another simulation"
   params.check_consumed()
   options = check.options("ylem.simulation", options, OPTIONS)
   if options.fluid == nil then options.fluid = setup.fluid() end

@@ -1,4 +1,5 @@
 -- What holds for the whole process: the command line's settings, MPI ranks, and messages to the user.
+local check = require "ylem.util.check"
 local core = require "ylem.core"
 local json = require "ylem.util.json"
 
@@ -11,6 +12,7 @@ local process = {
   script = nil, ---@type { path: string, source: string }?
   arguments = {}, ---@type string[] the name=value words
   parameters = {}, ---@type table<string, any> the values in force
+  is_apart = false, ---whether each rank is filling in its own cells
   steps = 0, ---taken by all simulations together
   newest = setmetatable({}, { __mode = "v" }), ---its `sim` was the last to be made or run
 }
@@ -31,6 +33,13 @@ function process.finish_check()
   process.exit(0)
 end
 
+---Refuses something that all ranks must do together, while they are not.
+---@param what string
+function process.require_together(what)
+  if not process.is_apart then return end
+  check.fail("under MPI, initial data cannot use %s: each rank calls the function for other cells", what)
+end
+
 local is_alone = process.ranks == 1
 
 ---Runs `action` on the first rank only, and gives its result, or its error, to all ranks.
@@ -39,6 +48,7 @@ local is_alone = process.ranks == 1
 ---@return T
 function process.once(action)
   if is_alone then return (action()) end
+  process.require_together "files or commands"
   local outcome = {}
   is_alone = true -- the other ranks will not come to any `once` inside the action
   if process.rank == 0 then
@@ -52,7 +62,10 @@ end
 
 ---Seconds since the process started, the same on all ranks.
 ---@return number
-function process.elapsed() return core.max_over_ranks(core.clock() - process.started) end
+function process.elapsed()
+  process.require_together "the clock"
+  return core.max_over_ranks(core.clock() - process.started)
+end
 
 local has_status = false
 

@@ -133,7 +133,8 @@ static ylem_status check_step(double t, double end, double until, ylem_error *er
   if (end != until && !(end - t > 1e-13 * t))
     return YLEM_FAIL(error, YLEM_BROKE_DOWN,
                      "the time step has shrunk to nothing at t = %.6g. Likely cause: the slice has "
-                     "reached a singularity; use a slicing whose lapse collapses",
+                     "reached a singularity, or the lapse has run away; use a slicing whose lapse "
+                     "falls where K rises",
                      t);
   return YLEM_OK;
 }

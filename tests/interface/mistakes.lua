@@ -13,8 +13,12 @@ t.test("a mistyped key or a wrong type names the nearest right one", function()
   local sim = t.collapse {}
   t.fails("with a colon", sim.run, { to = 1 })
   t.fails("must be called", sim.stop_when, sim, ylem.stop.horizon)
+  t.fails("sim:run { to = 1 }", sim.run, sim, 1)
+  t.fails('sim:at("alpha"', function() return sim.alpha end)
   t.fails("would never end", sim.run, sim)
   t.fails("needs a folder", sim.every, sim, { steps = 1 }, ylem.output.checkpoint())
+  sim.fluid.w = 0.2
+  t.fails("fluid cannot be changed", sim.step, sim)
 end)
 
 t.test("the command line is checked before any work", function()

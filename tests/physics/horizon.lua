@@ -159,3 +159,9 @@ t.slow("a random peak collapses, with converging constraints", function()
     return series.hamiltonian[5] + series.momentum[5]
   end, 48, 64, 3, 1e-4)
 end)
+
+t.test("a horizon of a few cells draws a warning", function()
+  local script = t.quote(t.root .. "/scripts/collapse.lua") .. " symmetry=spherical amplitude=1 stretch=1 n="
+  t.contains(t.succeeds(t.command(t.folder(), script .. 64)), "are unreliable")
+  assert(not t.succeeds(t.command(t.folder(), script .. 200)):find "are unreliable")
+end)

@@ -165,3 +165,11 @@ t.test("a reader that holds a file open neither disturbs the run nor is disturbe
   t.python("hold_open.py", folder .. "/out/final.h5", t.command(folder, "--quiet --overwrite run.lua"))
   t.equal(runs.sums(folder), sums)
 end)
+
+t.test("--resume refuses a final time before its checkpoint, and changes nothing", function()
+  local folder = t.script(runs.SCRIPT)
+  t.shell(t.command(folder, "run.lua to=4", "DIE_AT=10"))
+  local before = runs.sums(folder)
+  t.contains(t.shell(t.command(folder, "--resume run.lua to=0.01")), "is in the past")
+  t.equal(runs.sums(folder), before)
+end)

@@ -14,7 +14,7 @@ local SMALL = {
   ellipsoid = { "n=40 amplitude=1.1", "horizon at t = 3." },
   paper = { "n=32", "6_expansion.png" },
   random_peak = { "n=32 to=0.5", "time at t = 0.5" },
-  threshold = { "n=120 tolerance=0.01 profile=exponential data=growing_mode low=0.4 high=0.7", "A_c = 0.5" },
+  threshold = { "n=120 tolerance=0.01 profile=exponential data=growing_mode ", "A_c = 0.5" },
 }
 
 for name in t.succeeds("ls " .. t.quote(t.root .. "/scripts")):gmatch "([%w_]+)%.lua" do

@@ -25,7 +25,7 @@ local function decide(collapses, x, known)
   if OUTCOMES[reason] == nil then
     check.fail(
       'ylem.threshold: the run at %s is undecided%s: it gave %s, not true, false, "horizon" or "dispersal". '
-        .. "Run it for longer, or at a higher resolution",
+        .. "Run it for longer, at a higher resolution, or under another slicing",
       text.number(x),
       known,
       text.value(reason)

@@ -57,7 +57,7 @@ function record.components(what, rank, formula, u, setting)
     check.fail(
       "%s returned nothing; end it with `return`, as in function(u) return %s end",
       what,
-      rank == 0 and "-u.alpha * u.K" or "{ x_part, y_part, z_part }"
+      rank == 0 and "-u.alpha * (u.K - u.far.K)" or "{ x_part, y_part, z_part }"
     )
   elseif rank == 0 and type(value) == "table" then
     check.fail('%s must be a scalar, not a vector or tensor; take one component, as in u.beta[1] or "beta_x"', what)

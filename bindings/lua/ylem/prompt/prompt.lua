@@ -95,7 +95,9 @@ function prompt.run(sim, is_in_run, banner)
       log.add(environment.sim, code, opening)
       opening = nil
     end
-    if word == "exit" or word == "quit" then process.exit(0) end
+    if word == "exit" or word == "quit" then
+      process.exit(prompt.has_failed and not core.terminal_size(0) and 1 or 0)
+    end
     if word ~= "continue" then evaluate(word == "help" and "help()" or code, environment) end
     log.save(environment.sim)
   until word == "continue"

@@ -3,6 +3,7 @@ local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local functions = require "ylem.formula.functions"
+local process = require "ylem.util.process"
 local record = require "ylem.formula.record"
 
 local horizon = {}
@@ -19,6 +20,7 @@ local horizon = {}
 
 local DEGREE, SCAN_RATIO, MOST_HOLES = 8, 1.15, 8
 local ALMOST_TRAPPED = 0.4 -- of R Θ, which is 2 in flat space
+local FEWEST_CELLS = 5 -- in the radius of a horizon that can be trusted
 local NONE = "no horizon: no surface is trapped"
 local WHY = {
   shrank = NONE,
@@ -239,6 +241,22 @@ local function search(sim, options, known)
   return { surfaces = state:outermost(), why = state.why, is_near = state.is_near, steps = sim.steps }
 end
 
+---Once for each simulation.
+---@param sim ylem.Simulation
+---@param surface table
+local function warn_if_coarse(sim, surface)
+  local cells = surface.min_radius / sim.grid.spacing
+  if cells >= FEWEST_CELLS or sim.private.has_coarse_horizon then return end
+  sim.private.has_coarse_horizon = true
+  process.inform(
+    "the horizon's radius is only %.1f cells at t = %.4g, so its time and mass are unreliable; %s",
+    cells,
+    sim.t,
+    sim.private.gauge.shift.rate and "raise n, or use a slower shift such as ylem.puncture.shift()"
+      or "raise n or stretch"
+  )
+end
+
 ---Every outermost apparent horizon, heaviest first; and if there is none, why.
 ---@param sim ylem.Simulation
 ---@param options? { centre?: number[], radius?: number, degree?: integer }
@@ -259,6 +277,7 @@ function horizon.horizons(sim, options)
   local horizons = {}
   for index, surface in ipairs(result.surfaces) do horizons[index] = describe(surface, sim.t) end
   if #horizons == 0 then return horizons, result.why end
+  warn_if_coarse(sim, result.surfaces[1])
   return horizons
 end
 

@@ -67,7 +67,7 @@ local function load_newest(sim)
     local loaded, notes = pcall(load_checked, sim, paths[index])
     if loaded then
       for _, complaint in ipairs(complaints) do process.warn("passing over a checkpoint: %s", complaint) end
-      return { path = paths[index], notes = notes, is_skipping = true }
+      return { path = paths[index], notes = notes, t = sim.t, is_skipping = true }
     end
     complaints[#complaints + 1] = notes
   end

@@ -85,7 +85,11 @@ end
 ---@param progress ylem.Progress
 ---@return string reason
 local function loop(sim, goal, progress)
-  local reason = sim.private.resume and resume.catch_up(sim)
+  local saved = sim.private.resume
+  if saved and goal.to < saved.t - clock.slack(saved.t) then
+    check.fail("sim:run: to = %g is in the past, as the checkpoint is at t = %g", goal.to, saved.t)
+  end
+  local reason = saved and resume.catch_up(sim)
   progress.steps, progress.repairs = sim.steps, sim.repairs
   if sim.private.folder then run_record.write(sim) end
   hooks.run(sim)
@@ -127,6 +131,7 @@ end
 ---@param options? { to?: number, progress?: boolean }
 ---@return ylem.Result
 function run.run(sim, options)
+  if type(options) == "number" then check.fail("write sim:run { to = %g }", options) end
   local a_time = check.kind("a time", function(v) return type(v) == "number" and v == v end)
   options = check.options(
     "sim:run",

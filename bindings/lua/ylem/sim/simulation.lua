@@ -14,6 +14,7 @@ local shifts = require "ylem.gauge.shift"
 local slicings = require "ylem.gauge.slicing"
 local steering = require "ylem.sim.steering"
 local text = require "ylem.util.text"
+local variables = require "ylem.formula.variables"
 
 ---@class ylem.Simulation
 ---@field t number
@@ -37,7 +38,13 @@ local methods = simulation.methods
 
 ---@param key any
 ---@return any
-function Simulation:__index(key) return methods[key] or self.private.view[key] end
+function Simulation:__index(key)
+  local member = methods[key] or self.private.view[key]
+  if member == nil and variables.is_built_in(key) then
+    check.fail('a simulation is not the `u` of a formula; read a field with sim:at("%s", x, y, z) or sim:max', key)
+  end
+  return member
+end
 
 ---@param key any
 function Simulation.__newindex(_, key)

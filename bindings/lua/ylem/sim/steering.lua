@@ -32,7 +32,10 @@ end
 ---Before each step: picks up any change in the Lua variables that the gauge uses.
 ---@param sim ylem.Simulation
 function steering.refresh(sim)
-  local private = sim.private
+  local private, fluid = sim.private, sim.fluid
+  if fluid and (fluid.w ~= private.config.w or fluid.scheme ~= private.config.scheme) then
+    check.fail("a simulation's fluid cannot be changed; it was made with w = %g", private.config.w)
+  end
   local recorded = private.gauge:record(private.recorded)
   if recorded == private.recorded then return end
   steering.install(sim, recorded)

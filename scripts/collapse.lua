@@ -1,5 +1,5 @@
 -- Follows one over-density from horizon crossing until it forms a black hole or disperses.
--- The defaults are the paper's case A, and take a few seconds. amplitude=0.7 is its case B.
+-- The defaults are the paper's case A, and take 10 to 15 s. amplitude=0.7 is its case B.
 local ylem = require "ylem"
 
 local p = ylem.params {

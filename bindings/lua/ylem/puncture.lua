@@ -12,13 +12,19 @@ local puncture = { slicing = slicing.one_plus_log }
 local TRACE_DENSITY = 1e-12 -- E is drained towards this, and so stays positive
 
 ---A slow Gamma driver. A fast one would shrink the horizon to a few cells, as the grid expands.
+---A slower one would let the metric stretch along the radius, which only a spherical grid can resolve.
 ---@param options? { strength?: number, damping?: number }
 ---@return ylem.ShiftSpec
 function puncture.shift(options)
-  return shift.gamma_driver(check.options("ylem.puncture.shift", options, {
+  options = check.options("ylem.puncture.shift", options, {
     strength = { check.positive, default = 0.15 },
-    damping = { check.not_negative, default = 30 },
-  }))
+    damping = { check.not_negative },
+  })
+  local function rate(u)
+    local damping = options.damping or u.symmetry == "spherical" and 30 or 18
+    return shift.gamma_driver({ strength = options.strength, damping = damping }).rate(u)
+  end
+  return { name = "puncture", rate = rate }
 end
 
 ---The share of the fluid that is left in each cell. It is exactly 1 beyond `size` of each horizon.

@@ -60,12 +60,12 @@ local DERIVED = {
   curvature_contrast = function(u) return contrast(u.K) end,
 }
 
-local GROUPS = { far = true, rate = true }
+local NOT_FIELDS = { far = true, rate = true, symmetry = true }
 
 ---Whether `u` has something of this name before any gauge adds to it.
 ---@param name string
 ---@return boolean
-function variables.is_built_in(name) return (core.fields[name] or DERIVED[name] or GROUPS[name]) ~= nil end
+function variables.is_built_in(name) return (core.fields[name] or DERIVED[name] or NOT_FIELDS[name]) ~= nil end
 
 ---@param setting? ylem.Setting
 ---@return string[]
@@ -146,6 +146,7 @@ function variables.new(setting)
     local field = core.fields[name] or setting.own[name]
     if field then return stored(field) end
     if name == "far" then return far_values(u) end
+    if name == "symmetry" then return setting.symmetry end
     if name == "rate" then return lazy(rate_of) end
     if DERIVED[name] then return DERIVED[name](u, setting) end
     check.fail("there is no field '%s'; %s", tostring(name), text.suggest(name, variables.names(setting)))

@@ -29,10 +29,11 @@ static ylem_box sweep_rim(const ylem_sim *sim, const ylem_stage *stage, ylem_rep
   ylem_box core = ylem_grid_box(&sim->grid);
   for (int a = 2; a >= 1; a--) {
     if (sim->grid.axis[a].parts == 1) continue;
-    const int count = core.end[a];
+    /* Whole tiles reuse the cache better, where they still leave a core to overlap with. */
+    const int count = core.end[a], rim = count >= 4 * YLEM_SLAB ? YLEM_SLAB : YLEM_GHOSTS;
     ylem_box low = core, high = core;
-    low.end[a] = core.first[a] = count < YLEM_GHOSTS ? count : YLEM_GHOSTS;
-    high.first[a] = core.end[a] = count < 2 * YLEM_GHOSTS ? low.end[a] : count - YLEM_GHOSTS;
+    low.end[a] = core.first[a] = count < rim ? count : rim;
+    high.first[a] = core.end[a] = count < 2 * rim ? low.end[a] : count - rim;
     sweep(sim, stage, low, report);
     sweep(sim, stage, high, report);
   }

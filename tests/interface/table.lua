@@ -91,15 +91,15 @@ t.test("mangled files give a finite profile or a located error", function()
 end)
 
 t.test("a column that is not used may hold words", function()
-  local rows = { "r,zeta,note" }
+  local lines = { "r,zeta,note" }
   for index = 0, 50 do
-    rows[#rows + 1] = ("%g,%.8f,checked"):format(index / 10, 0.8 * math.exp(-index ^ 2 / 100))
+    lines[#lines + 1] = ("%g,%.8f,checked"):format(index / 10, 0.8 * math.exp(-index ^ 2 / 100))
   end
-  local path = t.write(t.folder() .. "/notes.csv", table.concat(rows, "\n"))
+  local notes = t.write(t.folder() .. "/notes.csv", table.concat(lines, "\n"))
   t.near(
-    ylem.initial.horizon_crossing({ profile = ylem.profile.table(path) }).delta,
+    ylem.initial.horizon_crossing({ profile = ylem.profile.table(notes) }).delta,
     1 - (1 - 1.6 / math.exp(1)) ^ 2,
     1e-4
   )
-  t.fails("line 2: 'checked' is not a number", ylem.profile.table, path, { columns = { 1, 3 } })
+  t.fails("line 2: 'checked' is not a number", ylem.profile.table, notes, { columns = { 1, 3 } })
 end)

@@ -48,8 +48,8 @@ ylem_status ylem_gauge_compile(ylem_compiled_gauge *compiled, const ylem_gauge *
   YLEM_TRY(ylem_program_compile(&compiled->rates, &formula, error));
   formula.output_count += YLEM_GAUGE_LIMITS;
   YLEM_TRY(ylem_program_compile(&compiled->rates_and_limits, &formula, error));
-  compiled->fingerprint = ylem_hash(ylem_formula_hash(&formula), (uint64_t)gauge->lapse) |
-                          1; /* 0 stands for no gauge */
+  /* Never 0, which stands for no gauge. */
+  compiled->fingerprint = ylem_hash(ylem_formula_hash(&formula), (uint64_t)gauge->lapse) | 1;
   return gauge->lapse ? compile_lapse(compiled, gauge, error) : YLEM_OK;
 }
 

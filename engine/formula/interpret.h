@@ -57,9 +57,8 @@ OUTLINE void run_routine(const ylem_routine *routine, Cell *cell) {
     case YLEM_OP_NEGATE: *result = -a; break;
     case YLEM_OP_ABS: *result = vabs(a); break;
     case YLEM_OP_SQRT: *result = vsqrt(a); break;
-    case YLEM_OP_MIN:
-      *result = choose(is_number(a), vmin(a, b), a);
-      break; /* a NaN must not hide */
+    /* A NaN must not hide. */
+    case YLEM_OP_MIN: *result = choose(is_number(a), vmin(a, b), a); break;
     case YLEM_OP_MAX: *result = choose(is_number(a), vmax(a, b), a); break;
     case YLEM_OP_LESS: *result = choose(a < b, splat(1), splat(0)); break;
     case YLEM_OP_WHERE: *result = choose(a > 0, b, *cell_member(cell, step->c)); break;

@@ -47,7 +47,7 @@ typedef struct {
 
 INLINE Run evolved(int first, int count) { return (Run){first, count, ylem_evolution_need(first)}; }
 
-/* These loops stay rolled: unrolled, the kernel outgrows the processor's cache of instructions. */
+/* These loops stay rolled: unrolled, they are three times the code and no faster. */
 #define FOR_RUN(field, at, site, run) \
   const double *at = field_at(site, (run).first); \
   _Pragma("GCC unroll 1") for (ptrdiff_t field = (run).first; field < (run).first + (run).count; \

@@ -103,7 +103,7 @@ local function work(given, ylem)
     false,
     is_terminal and ("version %s. Type help() for help, and Ctrl-D to leave"):format(ylem.version) or nil
   )
-  if not is_terminal and require("ylem.prompt.prompt").has_failed then process.exit(1) end
+  process.exit(require("ylem.prompt.prompt").exit_status())
 end
 
 ---@param words string[]

@@ -20,10 +20,11 @@ function puncture.shift(options)
     strength = { check.positive, default = 0.15 },
     damping = { check.not_negative },
   })
-  local function rate(u)
-    local damping = options.damping or u.symmetry == "spherical" and 30 or 18
-    return shift.gamma_driver({ strength = options.strength, damping = damping }).rate(u)
+  local function driver(damping)
+    return shift.gamma_driver({ strength = options.strength, damping = options.damping or damping }).rate
   end
+  local spherical, cartesian = driver(30), driver(18)
+  local function rate(u) return (u.symmetry == "spherical" and spherical or cartesian)(u) end
   return { name = "puncture", rate = rate }
 end
 

@@ -95,15 +95,13 @@ end
 ---@field header? ylem.Cell[] the last line of words above the numbers
 ---@field fail fun(line: integer, format: string, ...: any)
 
----The value of a cell that must hold a number.
+---Refuses a cell that holds no finite number.
 ---@param result table as columns.read returns it
 ---@param row table
 ---@param cell table
----@return number
-function columns.number(result, row, cell)
+function columns.require_number(result, row, cell)
   if not cell.value then result.fail(row.line, "'%s' is not a number", cell.text:sub(1, 40)) end
   if not check.is_finite(cell.value) then result.fail(row.line, "'%s' is too large", cell.text:sub(1, 40)) end
-  return cell.value
 end
 
 ---@param result ylem.Columns
@@ -115,7 +113,7 @@ local function check_row(result, cells)
   end
   for _, cell in ipairs(cells) do
     -- Among several columns, one that is not used may hold words.
-    if #cells == 2 or cell.value then columns.number(result, cells, cell) end
+    if #cells == 2 or cell.value then columns.require_number(result, cells, cell) end
     result.mark = result.mark or cell.mark
     if cell.mark and cell.mark ~= result.mark then
       result.fail(

@@ -39,8 +39,8 @@ local function read_knots(data, asked)
   local r_column, zeta_column = choose_columns(data, asked)
   local rows, knots = data.rows, {}
   for _, row in ipairs(rows) do
-    columns.number(data, row, row[r_column])
-    columns.number(data, row, row[zeta_column])
+    columns.require_number(data, row, row[r_column])
+    columns.require_number(data, row, row[zeta_column])
   end
   local is_falling = rows[2][r_column].value < rows[1][r_column].value
   for index, row in ipairs(rows) do

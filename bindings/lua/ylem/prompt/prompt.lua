@@ -7,7 +7,12 @@ local pretty = require "ylem.prompt.pretty"
 local process = require "ylem.util.process"
 local scope = require "ylem.prompt.scope"
 
-local prompt = { has_failed = false }
+local prompt = {}
+local has_failed = false
+
+---Piped input that had an error is a failure. At a terminal, the user has seen it and gone on.
+---@return integer
+function prompt.exit_status() return has_failed and not core.terminal_size(0) and 1 or 0 end
 
 local HISTORY = os.getenv "HOME" and os.getenv "HOME" .. "/.ylem_history"
 local editor
@@ -62,7 +67,7 @@ end
 ---@param ... any
 local function report(succeeded, ...)
   if not succeeded then
-    prompt.has_failed = true
+    has_failed = true
     return process.warn("%s", tostring((...)))
   end
   local shown = {}
@@ -95,9 +100,7 @@ function prompt.run(sim, is_in_run, banner)
       log.add(environment.sim, code, opening)
       opening = nil
     end
-    if word == "exit" or word == "quit" then
-      process.exit(prompt.has_failed and not core.terminal_size(0) and 1 or 0)
-    end
+    if word == "exit" or word == "quit" then process.exit(prompt.exit_status()) end
     if word ~= "continue" then evaluate(word == "help" and "help()" or code, environment) end
     log.save(environment.sim)
   until word == "continue"

@@ -56,6 +56,7 @@ local function scan(sim, centre)
   for n = 2, #radii do
     if depth[n] < 0 and depth[n - 1] >= 0 then
       starts[#starts + 1] = radii[n] + (radii[n - 1] - radii[n]) * depth[n] / (depth[n] - depth[n - 1])
+      is_trapped = true
     elseif
       depth[n] > 0
       and depth[n] < ALMOST_TRAPPED
@@ -64,7 +65,6 @@ local function scan(sim, centre)
     then
       starts[#starts + 1] = radii[n - 1]
     end
-    is_trapped = is_trapped or (depth[n] < 0 and depth[n - 1] >= 0)
   end
   return starts, is_trapped
 end

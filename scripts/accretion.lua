@@ -1,6 +1,6 @@
 -- Follows a black hole long after it has formed, as it swallows the radiation around it, and fits the
 -- Zel'dovich-Novikov law to find its final mass. The defaults take about 10 s.
--- In 3D, symmetry=octant n=96 stretch=8 to=50 takes about 9 minutes.
+-- In 3D, symmetry=octant n=96 stretch=8 to=50 takes 15 minutes on one core.
 local ylem = require "ylem"
 
 local p = ylem.params {

@@ -1,6 +1,6 @@
 -- Redoes "Primordial Black Holes in a Radiation-Dominated Universe" (Baumgarte, Clough, Gerhardinger,
 -- Giblin and Miller): its Table I, its six figures, and its checks of resolution and time step.
--- The defaults take about 5 minutes. grid=paper uses its uniform 256³ grid, and takes a few hours.
+-- The defaults take about 5 minutes. grid=paper uses its uniform 256³ grid, at about 9 minutes a run.
 local ylem = require "ylem"
 
 local p = ylem.params {

@@ -1,6 +1,6 @@
 -- ylem.profile.table: ζ(r) from a file of numbers.
 local check = require "ylem.util.check"
-local columns = require "ylem.profile.columns"
+local columns = require "ylem.tabulated.rows"
 local profile = require "ylem.profile.profile"
 
 local STENCIL = 7

@@ -1,4 +1,5 @@
 -- ylem.profile.table, on files as people save them.
+local process = require "ylem.util.process"
 local t = require "support"
 local ylem = require "ylem"
 
@@ -15,6 +16,15 @@ end
 local path = t.folder() .. "/profile.txt"
 local function read(contents, options) return ylem.profile.table(t.write(path, contents), options) end
 
+-- Each row is written by `line(index, r, zeta)`.
+local function indexed(line)
+  local lines = {}
+  for index = 0, 100 do lines[#lines + 1] = line(index, index / 20, ("%.12e"):format(bell(index / 20))) .. "\n" end
+  return table.concat(lines)
+end
+
+local FROM_ZERO = indexed(function(index, r, zeta) return ("%d,%g,%s"):format(index, r, zeta) end)
+local FROM_ONE = indexed(function(index, r, zeta) return ('"%d" %g %s'):format(index + 1, r, zeta) end)
 local PLAIN = rows "%.2f,%.12e\n"
 local SAVED = {
   commas = PLAIN,
@@ -30,6 +40,21 @@ local SAVED = {
   ["falling r"] = rows("%.2f %.12e\n", -1, 100, 0),
   ["quotes and a third column"] = '"r","other","zeta"\n' .. rows '"%.2f","1","%.12e"\n',
   ["no row at r = 0"] = rows("%.2f,%.12e\n", 1, 1),
+  ["a pandas index"] = ",r,zeta\n" .. FROM_ZERO,
+  ["a pandas index beside other names"] = ",x,y\n" .. FROM_ZERO,
+  ["a pandas index with gaps"] = ",x,y\n" .. FROM_ZERO:gsub("\n(%d+)", "\n%10"),
+  ["a pandas index beside no names"] = ",0,1\n" .. FROM_ZERO,
+  ["a pandas index saved twice"] = ",Unnamed: 0,x,y\n" .. FROM_ZERO:gsub("(%d+,)([^\n]*)", "%1%1%2"),
+  ["an index and no header"] = FROM_ZERO,
+  ["R's write.csv"] = '"","r","zeta"\n' .. FROM_ONE:gsub(" ", ","),
+  ["R's write.table"] = '"zeta" "r"\n' .. FROM_ONE:gsub(" (%S+) (%S+)", " %2 %1"),
+  ["Markdown's fences"] = "```csv\n" .. PLAIN .. "```\n",
+  fractions = indexed(function(index, _, zeta) return ('"%d/20",%s'):format(index, zeta) end),
+  ["Mathematica's exponents"] = rows("%.2f\t%.12e\n"):gsub("e", "*^"),
+  ["Mathematica's precision marks"] = rows("%.2f` %.12e\n"):gsub("e", "`15.95*^"),
+  ["powers of ten"] = rows("%.2f %.12e\n"):gsub("e", "*10^"),
+  ["a list with a pair on each line"] = "{" .. rows("{%.2f, %.12e},\n "):gsub("e", "*^"):gsub(",\n $", "}"),
+  ["a list on one line"] = "{" .. rows("{%.2f,%.12e},"):gsub(",$", "}"),
 }
 
 t.test("every way of saving gives the profile, smooth enough for a Laplacian", function()
@@ -63,6 +88,11 @@ t.test("what is ambiguous or broken is refused, with its line", function()
   t.fails("line 4: this row has 1 values", read, (PLAIN:gsub("0%.15,[^\n]*", "0.15")))
   t.fails("line 4: r = 0.05 follows 0.1", read, (PLAIN:gsub("0%.15,", "0.05,")))
   t.fails("line 21: the table ends at r = 1", read, rows("%.2f,%.12e\n", 1, 0, 20))
+  t.fails("line 5: r = 0.15 comes twice", read, (PLAIN:gsub("0%.15,[^\n]*", "%0\n%0")))
+  t.fails("line 4: '3/0' is not a number", read, (PLAIN:gsub("0%.15,", "3/0,")))
+  -- The first of these columns could be r as well as an index.
+  t.fails("line 1: there are 3 columns", read, (FROM_ZERO:gsub(",([^,]+),(%S+)", ",%2,%1")))
+  t.fails("line 2: there are 3 columns", read, "r,x,y\n" .. FROM_ZERO)
   t.fails("needs at least 7", read, "r,zeta\n0,1\n")
   t.fails("only 2 columns", read, PLAIN, { columns = { 1, 3 } })
   t.fails("larger than 16 MB", read, ("\n"):rep(17e6))
@@ -79,7 +109,10 @@ t.test("mangled files give a finite profile or a located error", function()
       local at = math.random(#contents)
       contents = contents:sub(1, at - 1) .. PIECES[math.random(#PIECES)] .. contents:sub(at + math.random(0, 4))
     end
+    local warn = process.warn
+    process.warn = function() end -- a mangled digit puts the density in doubt
     local accepted, result = pcall(read, contents)
+    process.warn = warn
     if accepted then
       t.below(math.abs(select(3, result.curve(0.5))), math.huge)
     else

@@ -1,149 +1,118 @@
 -- ylem.profile.table: ζ(r) from a file of numbers.
 local check = require "ylem.util.check"
-local columns = require "ylem.tabulated.rows"
+local columns = require "ylem.tabulated.columns"
+local noise = require "ylem.tabulated.noise"
+local process = require "ylem.util.process"
 local profile = require "ylem.profile.profile"
+local smooth = require "ylem.tabulated.smooth"
 
-local STENCIL = 7
+local RADIUS, ZETA = { symbol = "r", headings = { "r", "radius" } }, { symbol = "ζ", headings = { "zeta", "ζ" } }
 
----@alias ylem.Knot { r: number, zeta: number, line: integer, quantum: number, slope?: number, curvature?: number }
+-- Errors of ∇²ζ, as fractions of its largest value.
+local DOUBTFUL, MEANINGLESS = 0.01, 0.3
 
----Which columns hold r and ζ: those asked for, those so named in the header, or the only two.
----@param data ylem.Columns
----@param asked? integer[]
----@return integer, integer
-local function choose_columns(data, asked)
-  local first, found = data.rows[1], {}
-  for index, cell in ipairs(data.header and #data.header == #first and data.header or {}) do
-    local word = cell.text:lower():match "^[^%s(%[]*"
-    if word == "r" or word == "radius" then found[1] = index end
-    if word == "zeta" or word == "ζ" then found[2] = index end
-  end
-  local chosen = asked or found[1] and found[2] and found or #first == 2 and { 1, 2 }
-  if not chosen then
-    data.fail(
-      first.line,
-      "there are %d columns. Say which are r and ζ, as in { columns = { 1, 2 } }; "
-        .. "or, if the commas are decimal ones, put semicolons between the columns",
-      #first
-    )
-  elseif math.max(chosen[1], chosen[2]) > #first then
-    data.fail(first.line, "there are only %d columns", #first)
-  end
-  return chosen[1], chosen[2]
+local warned = {}
+
+---A search reads its table for every run, but need hear of a doubt only once.
+---@param path string
+---@param doubt string
+local function warn_once(path, doubt)
+  local message = ("%s: %s"):format(path, doubt)
+  if not warned[message] then process.warn("%s", message) end
+  warned[message] = true
 end
 
+---Refuses a table that misses the centre, or that stops while its rows still change.
 ---@param data ylem.Columns
----@param asked? integer[]
----@return ylem.Knot[] in order of r
-local function read_knots(data, asked)
-  local r_column, zeta_column = choose_columns(data, asked)
-  local rows, knots = data.rows, {}
-  for _, row in ipairs(rows) do
-    columns.require_number(data, row, row[r_column])
-    columns.require_number(data, row, row[zeta_column])
-  end
-  local is_falling = rows[2][r_column].value < rows[1][r_column].value
-  for index, row in ipairs(rows) do
-    local r, before = row[r_column].value, rows[index - 1]
-    if r < 0 then data.fail(row.line, "r = %g is negative", r) end
-    if before and (r == before[r_column].value or (r < before[r_column].value) ~= is_falling) then
-      data.fail(row.line, "r = %g follows %g, but r must rise or fall all the way", r, before[r_column].value)
-    end
-    knots[is_falling and #rows + 1 - index or index] =
-      { r = r, zeta = row[zeta_column].value, line = row.line, quantum = row[zeta_column].quantum }
-  end
-  return knots
-end
-
----The radius where r ζ′ is steepest, and that steepness; and how finely ζ was written down.
----@param knots ylem.Knot[]
----@return number, number, number
-local function survey(knots)
-  local size, steepest, height, quantum = 0, 0, 0, math.huge
-  for index = 2, #knots do
-    local inner, outer = knots[index - 1], knots[index]
-    local steepness = math.abs(outer.zeta - inner.zeta) * (outer.r + inner.r) / 2 / (outer.r - inner.r)
+local function check_extent(data)
+  local r, zeta, last = data.x, data.y, #data.x
+  local size, steepest, height = 0, 0, 0
+  for index = 2, last do
+    local slope = (zeta[index] - zeta[index - 1]) / (r[index] - r[index - 1])
+    local steepness = math.abs(slope) * (r[index] + r[index - 1]) / 2
     if steepness > steepest then
-      size, steepest = outer.r, steepness
+      size, steepest = r[index], steepness
     end
-    height = math.max(height, math.abs(inner.zeta))
+    height = math.max(height, math.abs(zeta[index - 1]))
   end
-  for _, knot in ipairs(knots) do
-    if math.abs(knot.zeta) >= height / 2 then quantum = math.min(quantum, knot.quantum) end
+  if r[1] > size / 4 and steepest > 0 then
+    data.fail(1, "the table starts at r = %g; it must reach in to the centre", r[1])
   end
-  return size, steepest, math.max(quantum, 1e-16 * height)
+  local change = math.abs(zeta[last] - zeta[last - 1]) - zeta.quantum(height)
+  if r[last] * change / (r[last] - r[last - 1]) > 0.01 * steepest then
+    local complaint = "the table ends at r = %g, where ζ = %g is still changing; it must go on until ζ is flat"
+    data.fail(last, complaint, r[last], zeta[last])
+  end
 end
 
----Rounding in ζ grows as 1/Δr² in the Laplacian, so rows that are closer than `gap` are stepped over.
----@param knots ylem.Knot[]
----@param gap number
----@return ylem.Knot[]
-local function thinned(knots, gap)
-  local kept = {}
-  for _, knot in ipairs(knots) do
-    local before = kept[#kept]
-    if knot.r == 0 or knot.r - (before and before.r or -knot.r) >= gap then kept[#kept + 1] = knot end
+---@param curve ylem.Curve
+---@param pieces ylem.Piece[]
+---@return number the largest |∇²ζ|
+local function largest_laplacian(curve, pieces)
+  local largest = 0
+  for _, piece in ipairs(pieces) do
+    local _, slope, curvature = curve(piece.x)
+    largest = math.max(largest, math.abs(curvature + 2 * (piece.x > 0 and slope / piece.x or curvature)))
   end
-  return kept
+  return largest
 end
 
----Gives each knot the derivatives of the polynomial through it and its neighbours. ζ is even in r.
----@param knots ylem.Knot[]
-local function add_derivatives(knots)
-  local function neighbour(index)
-    if index >= 1 then return knots[index].r, knots[index].zeta end
-    local image = knots[(knots[1].r == 0 and 2 or 1) - index]
-    return -image.r, image.zeta
-  end
-  for index, knot in ipairs(knots) do
-    local first, r, divided = math.min(index - 3, #knots - STENCIL + 1), {}, {}
-    for n = 1, STENCIL do r[n], divided[n] = neighbour(first + n - 1) end
-    for order = 1, STENCIL - 1 do
-      for n = STENCIL, order + 1, -1 do divided[n] = (divided[n] - divided[n - 1]) / (r[n] - r[n - order]) end
+---Twice the standard deviation of ∇²ζ.
+---@param piece ylem.Piece
+---@return number
+local function error_from_digits(piece)
+  return 2 * (piece.curvature_error + 2 * (piece.x > 0 and piece.slope_error / piece.x or piece.curvature_error))
+end
+
+---@param piece ylem.Piece
+---@return number
+local function error_from_gaps(piece) return piece.mismatch or 0 end
+
+---@param pieces ylem.Piece[]
+---@param error_of fun(piece: ylem.Piece): number
+---@param largest number
+---@return number fraction the worst error, over `largest`
+---@return string description
+local function worst_error(pieces, error_of, largest)
+  local worst, radius = 0, 0
+  for index = 1, #pieces - 1 do -- beyond the last, ζ is constant
+    local fraction = error_of(pieces[index]) / largest
+    if fraction > worst or fraction ~= fraction then
+      worst, radius = fraction, pieces[index].x
     end
-    local value, slope, curvature = 0, 0, 0
-    for n = STENCIL, 1, -1 do
-      local gap = knot.r - r[n]
-      value, slope, curvature = value * gap + divided[n], slope * gap + value, curvature * gap + 2 * slope
-    end
-    knot.slope, knot.curvature = knot.r > 0 and slope or 0, curvature
+  end
+  return worst, ("∇²ζ is uncertain by about %.0f%% of its largest value, near r = %.3g"):format(100 * worst, radius)
+end
+
+---The density is a second derivative of ζ, and needs more digits and rows than ζ itself does.
+---@param path string
+---@param curve ylem.Curve
+---@param pieces ylem.Piece[]
+local function check_density(path, curve, pieces)
+  local largest = largest_laplacian(curve, pieces)
+  local digits, from_digits = worst_error(pieces, error_from_digits, largest)
+  local gaps, from_gaps = worst_error(pieces, error_from_gaps, largest)
+  if digits >= MEANINGLESS or digits ~= digits then
+    check.fail("%s has too few digits to give the density: %s. Save r and ζ with more digits", path, from_digits)
+  elseif gaps >= DOUBTFUL and gaps > digits then
+    warn_once(path, ("the density is in doubt: %s. Save more rows there"):format(from_gaps))
+  elseif digits >= DOUBTFUL then
+    warn_once(path, ("the density is in doubt: %s. Save r and ζ with more digits"):format(from_digits))
   end
 end
 
----The quintic with the value, slope and curvature of two knots.
----@param a ylem.Knot
----@param b ylem.Knot
----@param r number
----@return number, number, number
-local function quintic(a, b, r)
-  local h = b.r - a.r
-  local s, c1, c2 = (r - a.r) / h, a.slope * h, a.curvature * h * h / 2
-  local d0, d1, d2 = b.zeta - a.zeta - c1 - c2, b.slope * h - c1 - 2 * c2, b.curvature * h * h - 2 * c2
-  local c3, c4, c5 = 10 * d0 - 4 * d1 + d2 / 2, -15 * d0 + 7 * d1 - d2, 6 * d0 - 3 * d1 + d2 / 2
-  return a.zeta + s * (c1 + s * (c2 + s * (c3 + s * (c4 + s * c5)))),
-    (c1 + s * (2 * c2 + s * (3 * c3 + s * (4 * c4 + s * 5 * c5)))) / h,
-    (2 * c2 + s * (6 * c3 + s * (12 * c4 + s * 20 * c5))) / (h * h)
-end
-
----@param knots ylem.Knot[]
+---@param path string
+---@param data ylem.Columns
 ---@return ylem.Curve
-local function interpolant(knots)
-  add_derivatives(knots)
-  local first, last = knots[1], knots[#knots]
-  knots[0] = { r = -first.r, zeta = first.zeta, slope = -first.slope, curvature = first.curvature }
-  return function(r)
-    if r >= last.r then return last.zeta, 0, 0 end
-    local low, high = 0, #knots
-    while high - low > 1 do
-      local middle = math.floor((low + high) / 2)
-      if knots[middle].r <= r then
-        low = middle
-      else
-        high = middle
-      end
-    end
-    return quintic(knots[low], knots[high], r)
+local function curve_through(path, data)
+  local is_flat = true
+  for _, zeta in ipairs(data.y) do is_flat = is_flat and zeta == data.y[1] end
+  if is_flat then
+    return function() return data.y[1], 0, 0 end
   end
+  local curve, pieces = smooth.even_curve(noise.estimate(data))
+  check_density(path, curve, pieces)
+  return curve
 end
 
 ---@param path string
@@ -156,28 +125,13 @@ return function(path, options)
     amplitude = { check.number, default = 1 },
     centre = profile.CENTRE,
   })
-  local data = columns.read(path)
-  if #data.rows < STENCIL then
-    check.fail("%s has %d rows of numbers; a profile needs at least %d", path, #data.rows, STENCIL)
-  end
-  local knots = read_knots(data, options.columns)
-  local size, steepest, quantum = survey(knots)
-  local first, before_last, last = knots[1], knots[#knots - 1], knots[#knots]
-  if first.r > size / 4 and steepest > 0 then
-    data.fail(first.line, "the table starts at r = %g; it must reach in to the centre", first.r)
-  end
-  if
-    last.r * math.max(0, math.abs(last.zeta - before_last.zeta) - quantum) / (last.r - before_last.r)
-    > 0.01 * steepest
-  then
-    data.fail(
-      last.line,
-      "the table ends at r = %g, where ζ = %g is still changing; it must go on until ζ is flat",
-      last.r,
-      last.zeta
-    )
-  end
-  local kept = thinned(knots, steepest > 0 and size * math.min(0.15, (quantum / steepest) ^ (1 / 4)) or 0)
-  for _, knot in ipairs(knots) do knot.zeta = options.amplitude * knot.zeta end
-  return profile.from_curve(interpolant(#kept >= STENCIL and kept or knots), options)
+  local data = columns.read(path, { x = RADIUS, y = ZETA, fewest = smooth.FEWEST_SAMPLES, columns = options.columns })
+  check_extent(data)
+  local curve, amplitude, radii = curve_through(path, data), options.amplitude, data.x
+  local result = profile.from_curve(function(r)
+    local zeta, slope, curvature = curve(r)
+    return amplitude * zeta, amplitude * slope, amplitude * curvature
+  end, options)
+  result.range = { (radii[1] > 0 and radii[1] or radii[2]) / 4, radii[#radii] }
+  return result
 end

@@ -1,8 +1,8 @@
--- Reading columns of numbers from text files as people and spreadsheets save them.
+-- The rows and cells of text files as people and spreadsheets save them.
 local check = require "ylem.util.check"
 local files = require "ylem.util.files"
 
-local columns = {}
+local rows = {}
 
 local LARGEST_FILE, LONGEST_LINE = 16e6, 1e4
 
@@ -37,29 +37,53 @@ end
 ---@field text string
 ---@field value? number
 ---@field mark? "."|"," its decimal mark
----@field quantum? number the worth of its last digit
+
+-- C's and Fortran's, Mathematica's, and those written out.
+local EXPONENTS = { "^[eEdD]([+-]?%d+)$", "^%*%^([+-]?%d+)$", "^ ?%* ?10%^([+-]?%d+)$", "^ ?%* ?10%^%(([+-]?%d+)%)$" }
+
+---@param ending string what follows the digits of a number
+---@param mark string its decimal mark
+---@return string?
+local function exponent_in(ending, mark)
+  ending = ending:gsub("^``?[%d.]*", "") -- Mathematica's mark of precision
+  if ending == "" then return "0" end
+  for _, pattern in ipairs(EXPONENTS) do
+    local exponent = ending:match(pattern)
+    if exponent then return exponent end
+  end
+  -- Fortran drops the letter from an exponent of three digits.
+  return mark == "." and ending:match "^[+-]%d%d%d$" or nil
+end
 
 ---@param field string
 ---@return ylem.Cell
 local function read_cell(field)
+  local plain = not field:find "[^%d.eE+-]" and tonumber(field)
+  if plain then return { text = field, value = plain, mark = field:find(".", 1, true) and "." } end
   local written = field:match "^[%s\"']*(.-)[%s\"']*$"
-  local whole, mark, fraction, rest = written:match "^([+-]?%d*)([.,]?)(%d*)(.*)$"
-  -- Fortran drops the letter from an exponent of three digits.
-  local exponent = rest == "" and "0" or rest:match "^[eEdD]([+-]?%d+)$" or mark == "." and rest:match "^[+-]%d%d%d$"
-  if not exponent or not (whole .. fraction):find "%d" then return { text = written } end
+  local numerator, denominator = written:match "^([+-]?%d+)/(0*[1-9]%d*)$"
+  if numerator then return { text = written, value = tonumber(numerator) / tonumber(denominator) } end
+  local whole, mark, fraction, ending = written:match "^([+-]?%d*)([.,]?)(%d*)(.*)$"
+  local exponent = (whole .. fraction):find "%d" and exponent_in(ending, mark)
+  if not exponent then return { text = written } end
   return {
     text = written,
     value = tonumber(("%s.%s0e%s"):format(whole, fraction, exponent)),
     mark = mark ~= "" and mark or nil,
-    quantum = 10 ^ (tonumber(exponent) - #fraction),
   }
 end
+
+---@param quoted string
+---@return string
+local function blot_out(quoted) return ("x"):rep(#quoted) end
 
 ---@param line string
 ---@return ylem.Cell[]
 local function split(line)
-  local bare = line:gsub('"[^"]*"', function(quoted) return ("x"):rep(#quoted) end)
-  local separator = bare:match ";" or bare:match "|" or bare:find "[^%s,] *\t%s*[^%s,]" and "\t"
+  local bare = line:find('"', 1, true) and line:gsub('"[^"]*"', blot_out) or line
+  local separator = bare:find ";" and ";"
+    or bare:find "|" and "|"
+    or bare:find "\t" and bare:find "[^%s,] *\t%s*[^%s,]" and "\t"
   -- A comma separates, unless spaces do and each comma sits between digits.
   if not separator and bare:find "," and (bare:find "%D," or bare:find ",%D" or not bare:find "%S%s+%S") then
     separator = ","
@@ -90,21 +114,21 @@ local function classify(cells)
   return looks_like_data and not (#cells > 3 and numbers == 1) and "mixed" or "words"
 end
 
----@class ylem.Columns
+---@class ylem.Rows
 ---@field rows { line: integer, [integer]: ylem.Cell }[]
 ---@field header? ylem.Cell[] the last line of words above the numbers
 ---@field fail fun(line: integer, format: string, ...: any)
 
 ---Refuses a cell that holds no finite number.
----@param result table as columns.read returns it
+---@param result table as rows.read returns it
 ---@param row table
 ---@param cell table
-function columns.require_number(result, row, cell)
+function rows.require_number(result, row, cell)
   if not cell.value then result.fail(row.line, "'%s' is not a number", cell.text:sub(1, 40)) end
   if not check.is_finite(cell.value) then result.fail(row.line, "'%s' is too large", cell.text:sub(1, 40)) end
 end
 
----@param result ylem.Columns
+---@param result ylem.Rows
 ---@param cells table
 local function check_row(result, cells)
   local first = result.rows[1] or cells
@@ -113,7 +137,7 @@ local function check_row(result, cells)
   end
   for _, cell in ipairs(cells) do
     -- Among several columns, one that is not used may hold words.
-    if #cells == 2 or cell.value then columns.require_number(result, cells, cell) end
+    if #cells == 2 or cell.value then rows.require_number(result, cells, cell) end
     result.mark = result.mark or cell.mark
     if cell.mark and cell.mark ~= result.mark then
       result.fail(
@@ -130,31 +154,58 @@ local function check_row(result, cells)
   end
 end
 
----@param path string
----@return ylem.Columns
-function columns.read(path)
-  local result, number = { rows = {} }, 0
-  function result.fail(line, format, ...) check.fail("%s, line %d: %s", path, line, format:format(...)) end
-  local contents = decode(files.read(path, LARGEST_FILE))
-  if contents:find "%z" then check.fail("%s is not a text file; save it as CSV", path) end
-  for line in (contents .. "\n"):gmatch "([^\n]*)\n" do
-    number = number + 1
-    if #line > LONGEST_LINE then result.fail(number, "the line is too long; put each point on a line of its own") end
-    local content, comment = line:gsub("//", "#", 1):match "^([^#!]*)(.*)$"
+---Whether a row is ",0,1", which pandas writes above columns that have no names.
+---@param cells table
+---@param following table
+---@return boolean
+local function is_numbered_header(cells, following)
+  for index, cell in ipairs(cells) do
+    if cell.text ~= tostring(index - 1) then return false end
+  end
+  return cells.indent == 1 and not following.indent and #following == #cells + 1
+end
+
+---@param result ylem.Rows
+---@param line string
+---@param number integer
+local function add_line(result, line, number)
+  if #line > LONGEST_LINE then result.fail(number, "the line is too long; put each point on a line of its own") end
+  local content, comment = line, ""
+  if line:find "[#!/%%]" then
+    content, comment = line:gsub("//", "#", 1):match "^([^#!]*)(.*)$"
     if content:find "^%s*%%" then
       content, comment = "", content
     end
-    local cells = split(content)
-    if #cells > 0 and (#result.rows > 0 or classify(cells) ~= "words") then
-      cells.line = number
-      check_row(result, cells)
-      result.rows[#result.rows + 1] = cells
-    elseif #result.rows == 0 then
-      local words = #cells > 0 and cells or split((comment:gsub("^[%s#!%%]+", "")))
-      result.header = #words > 1 and words or result.header
+  end
+  local cells = split(content)
+  if #result.rows == 1 and is_numbered_header(result.rows[1], cells) then result.header = table.remove(result.rows) end
+  if #cells > 0 and (#result.rows > 0 or classify(cells) ~= "words") then
+    cells.line = number
+    check_row(result, cells)
+    result.rows[#result.rows + 1] = cells
+  elseif #result.rows == 0 then
+    local words = #cells > 0 and cells or split((comment:gsub("^[%s#!%%]+", "")))
+    result.header = #words > 1 and words or result.header
+  end
+end
+
+---@param path string
+---@return ylem.Rows
+function rows.read(path)
+  local result, number = { rows = {} }, 0
+  function result.fail(line, format, ...) check.fail("%s, line %d: %s", path, line, format:format(...)) end
+  local contents = decode(files.read(path, LARGEST_FILE))
+  if contents:find("\0", 1, true) then check.fail("%s is not a text file; save it as CSV", path) end
+  for line in (contents .. "\n"):gmatch "([^\n]*)\n" do
+    number = number + 1
+    if line:find "^%s*[{}]" then
+      -- Mathematica's lists: each closing brace ends a row.
+      for item in line:gmatch "[^}]+" do add_line(result, (item:gsub("^[%s,{]+", "")), number) end
+    elseif line:sub(1, 3) ~= "```" then
+      add_line(result, line, number)
     end
   end
   return result
 end
 
-return columns
+return rows

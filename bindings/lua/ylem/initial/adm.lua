@@ -13,26 +13,28 @@ local DEFAULTS =
 
 ---@param value any
 ---@param rank integer
+---@param typical number the size of a component that matters, even where all of them are small
 ---@return boolean
-local function is_sound(value, rank)
-  local components = tensor.flatten(rank, value)
+local function is_sound(value, rank, typical)
+  local components, gap = tensor.flatten(rank, value), 0
   for place, indices in ipairs(components and tensor.INDICES[rank] or {}) do
     local image = components[place]
     if rank == 2 then image = value[indices[2]][indices[1]] end
     if not check.is_finite(components[place]) or not check.is_finite(image) then return false end
-    if math.abs(image - components[place]) > 1e-9 * (1 + math.abs(image)) then return false end
+    gap, typical = math.max(gap, math.abs(image - components[place])), math.max(typical, math.abs(image))
   end
-  return components ~= nil
+  return components ~= nil and gap <= 2e-9 * typical
 end
 
 ---A checked function of position, from a function or a constant.
 ---@param name string
 ---@param given any
+---@param typical number
 ---@return fun(x: number, y: number, z: number): any
-local function as_function(name, given)
+local function as_function(name, given, typical)
   local rank = RANKS[name]
   local function checked(value, point)
-    if is_sound(value, rank) then return value end
+    if is_sound(value, rank, typical) then return value end
     check.fail(
       "ylem.initial.adm: %s must be %s, finite%s, but is %s%s",
       name,
@@ -127,10 +129,11 @@ return function(options)
   options = check.options("ylem.initial.adm", options, schema)
   for name in pairs(RANKS) do
     local given = options[name] or DEFAULTS[name]
-    data[name] = given and as_function(name, given)
+    data[name] = given and as_function(name, given, 0)
   end
   local function apply(sim)
     check_against(options, sim)
+    data.K = as_function("K", options.K or DEFAULTS.K, 1 / math.min(unpack(sim.grid.length)))
     for _, name in ipairs(text.keys(data)) do
       symmetry.check(
         sim.grid,

@@ -124,8 +124,15 @@ t.test("too few digits or rows draw one warning, and far too few digits an error
   t.contains(select(2, read(path)), "Save r and ζ with more digits")
   t.equal(select(2, read(path)), "")
   t.contains(select(2, read(save(SHAPES.wide, 30, even, exact))), "Save more rows")
+  t.contains(select(2, read(save(SHAPES.sinc, 50, logarithmic, exact))), "Save more rows")
   t.equal(select(2, read(save(GAUSSIAN, 20, even, exact))), "")
   t.fails("too few digits to give the density", ylem.profile.table, save(SHAPES.sharp, 200, even, exact, padded "%.1f"))
+end)
+
+t.test("a very dense table is smoothed, and keeps a thin shell", function()
+  t.below(laplacian_error(GAUSSIAN, read(save(GAUSSIAN, 20000, even, padded "%.4f")).curve), 2e-3)
+  local function zeta(r) return GAUSSIAN.zeta(r) + 1e-4 * math.exp(-((r - 2) / 2e-3) ^ 2) end
+  t.near(read(save({ edge = 6, zeta = zeta }, 20000, even, printed "%.9f")).curve(2), zeta(2), 1e-7)
 end)
 
 t.test("a table has the same peak in any unit", function()

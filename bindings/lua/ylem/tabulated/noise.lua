@@ -5,6 +5,7 @@ local spacing = require "ylem.tabulated.spacing"
 local noise = {}
 
 local UNIFORM = 1 / math.sqrt(12) -- the standard deviation of a rounding error, in quanta
+local ARITHMETIC = 1e-15 -- the relative error of computing a value, or a fit, in double precision
 local LOW_ORDER, HIGH_ORDER = 5, 8
 local EXCESS = 1.5 -- more scatter than this, over what is expected, is no chance
 local FEWEST_PLACES, MOST_PLACES = 20, 300
@@ -104,13 +105,13 @@ end
 ---@param y ylem.Column
 ---@return number[]
 local function rounding_errors(y)
-  local sigma, largest = {}, 0
+  local sigma, floor = {}, 1e-100
   for index, value in ipairs(y) do
     sigma[index] = UNIFORM * y.quantum(value)
-    largest = math.max(largest, sigma[index])
+    floor = math.max(floor, sigma[index] / 100, ARITHMETIC * math.abs(value))
   end
   -- A tail that keeps its significant digits down to 1e-300 need not be followed that far.
-  for index, value in ipairs(sigma) do sigma[index] = math.max(value, largest / 100, 1e-100) end
+  for index, value in ipairs(sigma) do sigma[index] = math.max(value, floor) end
   return sigma
 end
 

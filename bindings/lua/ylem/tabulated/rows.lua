@@ -28,6 +28,7 @@ local function decode(bytes)
       end
     )
   end
+  if #bytes:match "^[\t\n -~]*" == #bytes then return bytes end
   -- Byte-order marks, no-break and thin spaces, the typeset minus, and old ends of line and of file.
   bytes = bytes:gsub("\239\187\191", ""):gsub("\194?\160", " "):gsub("\226\128[\137\175]", " ")
   return (bytes:gsub("\226\136\146", "-"):gsub("\r\r?\n", "\n"):gsub("\r", "\n"):gsub("\26%s*$", ""))
@@ -58,7 +59,7 @@ end
 ---@param field string
 ---@return ylem.Cell
 local function read_cell(field)
-  local plain = not field:find "[^%d.eE+-]" and tonumber(field)
+  local plain = field:find "^[%d.eE+-]+$" and tonumber(field)
   if plain then return { text = field, value = plain, mark = field:find(".", 1, true) and "." } end
   local written = field:match "^[%s\"']*(.-)[%s\"']*$"
   local numerator, denominator = written:match "^([+-]?%d+)/(0*[1-9]%d*)$"
@@ -80,6 +81,8 @@ local function blot_out(quoted) return ("x"):rep(#quoted) end
 ---@param line string
 ---@return ylem.Cell[]
 local function split(line)
+  local left, right = line:match "^ *([%d.eE+-]+)[ \t;,] *([%d.eE+-]+) *$" -- the usual row, taken quickly
+  if left then return { read_cell(left), read_cell(right) } end
   local bare = line:find('"', 1, true) and line:gsub('"[^"]*"', blot_out) or line
   local separator = bare:find ";" and ";"
     or bare:find "|" and "|"
@@ -171,7 +174,7 @@ end
 local function add_line(result, line, number)
   if #line > LONGEST_LINE then result.fail(number, "the line is too long; put each point on a line of its own") end
   local content, comment = line, ""
-  if line:find "[#!/%%]" then
+  if not line:find "^[^#!/%%]*$" then
     content, comment = line:gsub("//", "#", 1):match "^([^#!]*)(.*)$"
     if content:find "^%s*%%" then
       content, comment = "", content

@@ -5,7 +5,7 @@ local polynomial = require "ylem.tabulated.polynomial"
 
 local smooth = { FEWEST_SAMPLES = 7 }
 
-local DEGREE, FEWEST_FITTED = 14, 19
+local DEGREE, FEWEST_FITTED, MOST_FITTED = 14, 19, 3000
 local NEIGHBOURS = 4 -- on each side, of a polynomial that goes through the samples
 local GROWTH, SHRINKAGE = 1.5, 0.87 -- of the window: from one piece to the next, and after a poor fit
 
@@ -19,24 +19,24 @@ local GROWTH, SHRINKAGE = 1.5, 0.87 -- of the window: from one piece to the next
 ---@field mismatch? number how far its curvature is from the next piece's, halfway there, if samples are sparse
 
 ---@class ylem.Mirrored: ylem.Samples
----@field weight number[]
+---@field run integer[] the length of the run of equal values that each is in
 
----The samples with their mirror images at −x. A run of equal values shares one rounding error, and counts once.
+---The samples with their mirror images at −x.
 ---@param samples ylem.Samples
 ---@return ylem.Mirrored
 local function mirrored(samples)
-  local count, weight, first = #samples.x, {}, 1
+  local count, run, first = #samples.x, {}, 1
   for last = 1, count do
     if samples.y[last + 1] ~= samples.y[last] then
-      for index = first, last do weight[index] = 1 / (samples.sigma[index] ^ 2 * (last - first + 1)) end
+      for index = first, last do run[index] = last - first + 1 end
       first = last + 1
     end
   end
-  local both = { x = {}, y = {}, sigma = {}, weight = {} }
+  local both = { x = {}, y = {}, sigma = {}, run = {} }
   local function add(index, sign)
     local at = #both.x + 1
     both.x[at], both.y[at] = sign * samples.x[index], samples.y[index]
-    both.sigma[at], both.weight[at] = samples.sigma[index], weight[index]
+    both.sigma[at], both.run[at] = samples.sigma[index], run[index]
   end
   for index = count, samples.x[1] == 0 and 2 or 1, -1 do add(index, -1) end
   for index = 1, count do add(index, 1) end
@@ -97,7 +97,24 @@ end
 ---@return number its size in standard deviations, squared
 local function significance(term) return term.amount ^ 2 / term.variance end
 
----The polynomial of least squares, if its two highest terms and its residuals are no more than the errors explain.
+---Whether a piece misses no sample of its window by more than the errors explain.
+---@param piece ylem.Piece
+---@param samples ylem.Mirrored
+---@param first integer
+---@param last integer
+---@return boolean
+local function follows(piece, samples, first, last)
+  local squares = 0
+  for index = first, last do
+    local value = polynomial.at(piece.powers, (samples.x[index] - piece.x) / piece.width)
+    local square = ((value - samples.y[index]) / samples.sigma[index]) ^ 2
+    if square > 25 then return false end
+    squares = squares + square
+  end
+  return squares < 3 * (last - first + 1 - DEGREE)
+end
+
+---The polynomial of least squares, if it follows the samples and its two highest terms are lost in their errors.
 ---@param samples ylem.Mirrored
 ---@param middle number
 ---@param width number
@@ -105,23 +122,22 @@ local function significance(term) return term.amount ^ 2 / term.variance end
 ---@param last integer
 ---@return ylem.Piece?
 local function fitted(samples, middle, width, first, last)
-  local t, residuals, weights = {}, {}, {}
-  for index = first, last do
-    local i = index - first + 1
-    t[i], residuals[i], weights[i] = (samples.x[index] - middle) / width, samples.y[index], samples.weight[index]
+  local t, values, weights, stride = {}, {}, {}, math.ceil((last - first + 1) / MOST_FITTED)
+  for index = first + math.floor((last - first) % stride / 2), last, stride do
+    local i = #t + 1
+    t[i], values[i] = (samples.x[index] - middle) / width, samples.y[index]
+    -- A run of equal values shares one rounding error, and counts once.
+    weights[i] = 1 / (samples.sigma[index] ^ 2 * math.max(1, samples.run[index] / stride))
   end
-  local terms, squares, worst = polynomial.fit(t, residuals, weights, DEGREE), 0, 0
-  for i, residual in ipairs(residuals) do
-    local square = (residual / samples.sigma[first + i - 1]) ^ 2
-    squares, worst = squares + square, math.max(worst, square)
-  end
-  local is_resolved = significance(terms[DEGREE]) + significance(terms[DEGREE + 1]) < 9
-  if not (is_resolved and squares < 3 * (#t - DEGREE) and worst < 25) then return nil end
-  -- Two terms are kept beyond the last that stands out from the noise.
+  local terms = polynomial.fit(t, values, weights, DEGREE)
+  if significance(terms[DEGREE]) + significance(terms[DEGREE + 1]) > 9 then return nil end
+  -- At least two terms are kept beyond the last that stands out from the noise.
   local needed = #terms
   while needed > 3 and significance(terms[needed]) < 4 do needed = needed - 1 end
-  for k = #terms, needed + 3, -1 do terms[k] = nil end
-  return new_piece(terms, middle, width, width / 2)
+  for count = math.min(needed + 2, #terms), #terms do
+    local piece = new_piece({ unpack(terms, 1, count) }, middle, width, width / 2)
+    if follows(piece, samples, first, last) then return piece end
+  end
 end
 
 ---The piece about `middle` with the widest window, up to `width`.
@@ -190,6 +206,17 @@ local function blend(inner, outer, x)
   return value + share * d0, slope + share * d1 + rate * d0, curvature + share * d2 + 2 * rate * d1 + bend * d0
 end
 
+---How far two pieces differ in curvature, halfway between them. The last is judged by the constant beyond it.
+---@param inner ylem.Piece
+---@param outer ylem.Piece
+---@param is_last boolean
+---@return number
+local function mismatch(inner, outer, is_last)
+  local halfway = (inner.x + outer.x) / 2
+  local curvature = select(3, evaluate(inner, halfway))
+  return math.abs(curvature - (is_last and 0 or select(3, evaluate(outer, halfway))))
+end
+
 ---@param samples ylem.Samples at x ≥ 0
 ---@return ylem.Curve curve constant beyond the last sample
 ---@return ylem.Piece[] pieces
@@ -199,10 +226,7 @@ function smooth.even_curve(samples)
   while middles[#middles] < edge do
     local inner = pieces[#pieces]
     local outer = piece_after(both, inner)
-    local halfway = (inner.x + outer.x) / 2
-    if inner.reach == 0 then
-      inner.mismatch = math.abs(select(3, evaluate(outer, halfway)) - select(3, evaluate(inner, halfway)))
-    end
+    if inner.reach == 0 then inner.mismatch = mismatch(inner, outer, outer.x == edge) end
     pieces[#pieces + 1], middles[#middles + 1] = outer, outer.x
   end
   local last = pieces[#pieces]

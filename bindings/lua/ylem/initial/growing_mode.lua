@@ -80,10 +80,10 @@ end
 ---@param profile ylem.Profile
 ---@param epsilon? number
 ---@param grid ylem.Grid
----@return number
-local function scale_for(profile, epsilon, grid)
-  if not epsilon then return 1 end
-  local scale = peak.scale_for(profile, "r_m", 1 / epsilon, grid)
+---@return number scale, ylem.Peak[] peaks
+local function fit(profile, epsilon, grid)
+  if not epsilon then return 1, peak.measure(profile, 1, grid) end
+  local scale, peaks = peak.fit(profile, "r_m", 1 / epsilon, grid)
   if profile.has_set_width and math.abs(scale - 1) > 1e-6 then
     check.fail(
       "epsilon = %g contradicts the profile's own width, which makes epsilon = %g; leave out one of them",
@@ -91,7 +91,7 @@ local function scale_for(profile, epsilon, grid)
       epsilon * scale
     )
   end
-  return scale
+  return scale, peaks
 end
 
 ---@param options { profile: ylem.Profile, epsilon?: number }
@@ -108,22 +108,24 @@ return function(options)
   end
   local function apply(sim)
     initial.require_fluid(sim, "ylem.initial.growing_mode")
-    local scale = scale_for(profile, options.epsilon, sim.grid)
-    local measures, jet, w = peak.measure(profile, scale, sim.grid), profile.build(scale, sim.grid, true), sim.fluid.w
+    local scale, peaks = fit(profile, options.epsilon, sim.grid)
+    local measures, jet, w = peaks[1], profile.build(scale, sim.grid, true), sim.fluid.w
+    local factor = 3 * (1 + w) / (5 + 3 * w)
     peak.check_fit(jet, measures, sim.grid)
     fill_metric(sim, jet)
     initial.match_connection(sim)
     fluid_from_constraints(sim)
     return {
       kind = "growing_mode",
-      compaction = 3 * (1 + w) / (5 + 3 * w) * (1 - (1 - measures.steepness) ^ 2),
+      compaction = factor * peak.delta(measures),
       convention = CONVENTION,
       epsilon = measures.r_m and 1 / measures.r_m,
       sigma = profile.sigma and profile.sigma * scale,
       r_m = measures.r_m,
       R_c = measures.R_c,
-      type = measures.steepness > 1 and "II" or "I",
+      type = peak.type(measures),
       centre = measures.centre,
+      peaks = peak.list(peaks, "compaction", factor),
     }
   end
   return initial.new { kind = "growing_mode", apply = apply }

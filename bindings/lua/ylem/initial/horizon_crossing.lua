@@ -45,18 +45,20 @@ end
 
 ---@param profile ylem.Profile
 ---@param scale number
----@param measures ylem.Peak
+---@param peaks ylem.Peak[]
 ---@return table
-local function report_on(profile, scale, measures)
+local function report_on(profile, scale, peaks)
+  local measures = peaks[1]
   return {
     kind = "horizon_crossing",
-    delta = 1 - (1 - measures.steepness) ^ 2,
+    delta = peak.delta(measures),
     sigma = profile.sigma and profile.sigma * scale,
     r_m = measures.r_m,
     R_c = measures.R_c,
     branch = branch_of(measures),
-    type = measures.steepness > 1 and "II" or "I",
+    type = peak.type(measures),
     centre = measures.centre,
+    peaks = peak.list(peaks, "delta", 1),
   }
 end
 
@@ -99,27 +101,27 @@ return function(options)
     )
   end
   local function measure(grid)
-    local scale = (options.fit_width or profile.is_free) and peak.scale_for(profile, "R_c", 1, grid) or 1
-    return scale, peak.measure(profile, scale, grid)
+    if options.fit_width or profile.is_free then return peak.fit(profile, "R_c", 1, grid) end
+    return 1, peak.measure(profile, 1, grid)
   end
   -- A round profile can be described, and refused, before there is a grid.
   local data = { kind = "horizon_crossing" }
   if profile.is_round then
-    local scale, measures = measure()
-    data = report_on(profile, scale, measures)
+    local scale, peaks = measure()
+    data = report_on(profile, scale, peaks)
     local _, lowest, radius = 0, 0, 0
-    if measures.r_m then
-      _, lowest, radius = contrast_range(measures, 1)
+    if peaks[1].r_m then
+      _, lowest, radius = contrast_range(peaks[1], 1)
     end
     if lowest <= -1 then refuse_density(1 + lowest, ("r = %.3g"):format(radius)) end
   end
   function data.apply(sim)
     initial.require_fluid(sim, "ylem.initial.horizon_crossing")
-    local scale, measures = measure(sim.grid)
+    local scale, peaks = measure(sim.grid)
     local jet = profile.build(scale, sim.grid)
-    peak.check_fit(jet, measures, sim.grid)
+    peak.check_fit(jet, peaks[1], sim.grid)
     fill(sim, jet)
-    return report_on(profile, scale, measures)
+    return report_on(profile, scale, peaks)
   end
   return initial.new(data)
 end

@@ -1,121 +1,168 @@
 -- Measuring a profile, choosing its width, and checking that it suits a grid.
+local centres = require "ylem.initial.centres"
 local check = require "ylem.util.check"
 local profiles = require "ylem.profile.profile"
+local radius = require "ylem.profile.radius"
+local sphere = require "ylem.initial.sphere"
 local symmetry = require "ylem.util.symmetry"
 local text = require "ylem.util.text"
 
 local peak = {}
 
+local RATIO = 1.08 -- between the radii at which an average over spheres is tried
+
 ---@class ylem.Peak
----@field curve ylem.Curve
+---@field curve ylem.Curve its average over spheres, well enough to judge its density
 ---@field centre number[]
 ---@field r_m? number where the compaction peaks; nil if ζ is flat
 ---@field R_c? number the areal radius there
 ---@field steepness number −r ζ′ there
-
----The highest point of ζ: the best of a lattice, then uphill from there.
----@param jet ylem.Jet
----@param grid ylem.Grid
----@return number[]
-local function highest_point(jet, grid)
-  local free = ({ none = { 1, 1, 1 }, axial = { 0, 0, 1 }, planar = { 1, 0, 0 } })[grid.symmetry] or { 0, 0, 0 }
-  local best, height = { 0, 0, 0 }, jet(0, 0, 0)
-  local function search(reach, step)
-    local about, length = best, grid.length
-    for i = -reach * free[1], reach * free[1] do
-      for j = -reach * free[2], reach * free[2] do
-        for k = -reach * free[3], reach * free[3] do
-          local point = {
-            grid:wrap(
-              about[1] + i * step * length[1],
-              about[2] + j * step * length[2],
-              about[3] + k * step * length[3]
-            ),
-          }
-          local value = jet(unpack(point))
-          if value > height + 1e-14 then
-            best, height = point, value
-          end
-        end
-      end
-    end
-  end
-  search(12, 1 / 25)
-  for halving = 1, 20 do search(1, 2 ^ -halving / 25) end
-  return best
-end
-
----ζ averaged over spheres, by the six-axes-and-eight-corners rule of degree 5.
----@param jet ylem.Jet
----@param centre number[]
----@param grid ylem.Grid
----@return ylem.Curve
-local function spherical_average(jet, centre, grid)
-  local directions, c = {}, math.sqrt(1 / 3)
-  local half = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 }, { c, c, c }, { c, c, -c }, { c, -c, c }, { -c, c, c } }
-  for _, s in ipairs { -1, 1 } do
-    for _, d in ipairs(half) do
-      directions[#directions + 1] = { s * d[1], s * d[2], s * d[3], weight = d[1] % 1 == 0 and 1 / 15 or 3 / 40 }
-    end
-  end
-  return function(r)
-    local mean, slope, curvature = 0, 0, 0
-    for _, d in ipairs(directions) do
-      local a, b, e = d[1], d[2], d[3]
-      local value, dx, dy, dz, xx, xy, xz, yy, yz, zz =
-        jet(grid:wrap(centre[1] + r * a, centre[2] + r * b, centre[3] + r * e))
-      mean, slope = mean + d.weight * value, slope + d.weight * (a * dx + b * dy + e * dz)
-      curvature = curvature
-        + d.weight * (a * a * xx + b * b * yy + e * e * zz + 2 * (a * b * xy + a * e * xz + b * e * yz))
-    end
-    return mean, slope, curvature
-  end
-end
+---@field height? number ζ at the centre, if there may be other peaks
 
 ---@param curve ylem.Curve
 ---@param centre number[]
----@param range? number[]
+---@param r_m? number
 ---@return ylem.Peak
-local function measured(curve, centre, range)
-  local r_m = profiles.peak_radius(curve, unpack(range or {}))
+local function measured(curve, centre, r_m)
   local zeta, slope = curve(r_m or 0)
   return {
     curve = curve,
     centre = centre,
     r_m = r_m,
     R_c = r_m and r_m * math.exp(zeta),
-    steepness = -(r_m or 0) * slope,
+    steepness = r_m and -r_m * slope or 0,
   }
 end
 
----Measures a profile that has been widened by `scale`. A grid is needed unless it has a radial curve.
+---@param profile ylem.Profile one with a radial curve
+---@param scale number
+---@return ylem.Peak
+local function measure_curve(profile, scale)
+  local r_m = profiles.r_m(profile)
+  return measured(function(r)
+    local value, slope, curvature = profile.curve(r / scale)
+    return value, slope / scale, curvature / scale ^ 2
+  end, profile.centre, r_m and r_m * scale)
+end
+
+---@param a number
+---@param b number
+---@param tolerance number
+---@return boolean
+local function differ(a, b, tolerance) return math.abs(a - b) > tolerance * math.max(math.abs(a), math.abs(b)) end
+
+---The higher peak comes first; of equals the steeper, then the wider. The place decides only between twins.
+---@param a ylem.Peak
+---@param b ylem.Peak
+---@return boolean
+local function precedes(a, b)
+  if differ(a.height, b.height, 1e-9) then return a.height > b.height end
+  if differ(a.steepness, b.steepness, 1e-6) then return a.steepness > b.steepness end
+  if differ(a.r_m or 0, b.r_m or 0, 1e-6) then return (a.r_m or 0) > (b.r_m or 0) end
+  for axis = 3, 1, -1 do
+    if math.abs(a.centre[axis] - b.centre[axis]) > 1e-3 * (a.r_m or 0) then return a.centre[axis] > b.centre[axis] end
+  end
+  return false
+end
+
+---The distance from a summit to the nearest higher one, if there is any.
+---@param summit ylem.Seed
+---@param all ylem.Seed[]
+---@param grid ylem.Grid
+---@return number?
+local function reach_of(summit, all, grid)
+  local reach
+  for _, other in ipairs(all) do
+    if other.height > summit.height and differ(other.height, summit.height, 1e-9) then
+      reach = math.min(reach or math.huge, centres.distance(summit.centre, other.centre, grid))
+    end
+  end
+  return reach
+end
+
+---@param point number[]
+---@param grid ylem.Grid
+---@return boolean
+local function is_in_box(point, grid) return grid:is_periodic() or math.abs(point[3]) <= grid.length[3] / 2 end
+
+---Measures the peaks of a profile that has been widened by `scale`, the main one first.
+---A grid is needed unless the profile is round.
 ---@param profile ylem.Profile
 ---@param scale number
 ---@param grid? ylem.Grid
----@return ylem.Peak
+---@return ylem.Peak[]
 function peak.measure(profile, scale, grid)
-  local range = grid and { grid.spacing / 4, math.min(unpack(grid.length)) / 2 }
-  if profile.average and grid then return measured(profile.average(scale, grid), profile.centre, range) end
-  if profile.curve then
-    return measured(function(r)
-      local value, slope, curvature = profile.curve(r / scale)
-      return value, slope / scale, curvature / scale ^ 2
-    end, profile.centre, profile.range and { profile.range[1] * scale, profile.range[2] * scale })
+  if not profile.seeds then return { measure_curve(profile, scale) } end
+  local jet, given = profile.build(scale, grid, true), profile.centre and profiles.scaled(profile.centre, scale)
+  local zeta = profile.height and profile.height(scale, grid) or jet
+  local summits, peaks = centres.find(zeta, profile.seeds(scale, grid), grid, given), {}
+  for index, summit in ipairs(summits) do
+    local centre, widest = summit.centre, math.min(unpack(grid.length)) / 2
+    local exact = profile.average and profile.average(scale, grid, centre)
+    local curve, mean = exact or sphere.curve(jet, centre, grid, sphere.FINE), exact or sphere.mean(zeta, centre, grid)
+    local range = { math.min(summit.size, widest) / 16, widest }
+    local rough = radius.rough(mean, range, RATIO, reach_of(summit, summits, grid))
+    local found = measured(curve, centre, rough and radius.refined(curve, rough, RATIO))
+    found.height, found.curve = summit.height, exact or sphere.curve(jet, centre, grid, sphere.COARSE)
+    if index == 1 or (found.steepness > 0 and is_in_box(centre, grid)) then
+      local place = #peaks + 1
+      while place > (given and 2 or 1) and precedes(found, peaks[place - 1]) do place = place - 1 end
+      table.insert(peaks, place, found)
+    end
   end
-  local jet, given = profile.build(scale, grid, true), profile.centre
-  local centre = given and { given[1] * scale, given[2] * scale, given[3] * scale } or highest_point(jet, grid)
-  return measured(spherical_average(jet, centre, grid), centre, range)
+  return peaks
 end
 
----The factor that brings a peak's "r_m" or "R_c" to `target`.
+---Widens a profile until its main peak's "r_m" or "R_c" is `target`.
 ---@param profile ylem.Profile
 ---@param measure "r_m"|"R_c"
 ---@param target number
 ---@param grid? ylem.Grid
----@return number
-function peak.scale_for(profile, measure, target, grid)
-  return target / (peak.measure(profile, 1, not profile.curve and grid or nil)[measure] or 1)
+---@return number scale, ylem.Peak[] peaks
+function peak.fit(profile, measure, target, grid)
+  if profile.curve then
+    local scale = target / (measure_curve(profile, 1)[measure] or 1)
+    return scale, peak.measure(profile, scale, grid)
+  end
+  -- The box does not widen with the profile, so what is measured in it may change with the scale.
+  local scale = target / (profiles.extent(profile) or 1)
+  for _ = 1, 30 do
+    local peaks = peak.measure(profile, scale, grid)
+    local found = peaks[1][measure] or target
+    if not differ(found, target, 3e-7) then return scale, peaks end
+    scale = scale * target / found
+  end
+  check.fail("no width of the profile gives it %s = %g in this box; raise length", measure, target)
 end
+
+---What `sim.initial.peaks` lists.
+---@param peaks ylem.Peak[]
+---@param name "delta"|"compaction"
+---@param factor number by which that differs from δ
+---@return table[]
+function peak.list(peaks, name, factor)
+  local list = {}
+  for _, each in ipairs(peaks) do
+    list[#list + 1] = each.r_m
+      and {
+        centre = { unpack(each.centre) },
+        r_m = each.r_m,
+        R_c = each.R_c,
+        type = peak.type(each),
+        [name] = factor * peak.delta(each),
+      }
+  end
+  return list
+end
+
+---1 − (1 + rζ′)² at r_m
+---@param measures ylem.Peak
+---@return number
+function peak.delta(measures) return measures.steepness * (2 - measures.steepness) end
+
+---@param measures ylem.Peak
+---@return "I"|"II"
+function peak.type(measures) return measures.steepness > 1 and "II" or "I" end
 
 ---The worst mismatch between two opposite faces of a periodic box, or slope at an open edge.
 ---@param jet ylem.Jet

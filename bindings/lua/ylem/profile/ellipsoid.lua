@@ -9,8 +9,9 @@ local sum = tensor.sum
 ---@param what string
 ---@return number[]
 local function unit(v, what)
-  local length = math.sqrt(sum(function(i) return v[i] ^ 2 end))
-  if length < 1e-9 or length == math.huge then check.fail("ylem.profile.ellipsoid: %s", what) end
+  local largest = math.max(math.abs(v[1]), math.abs(v[2]), math.abs(v[3]))
+  if largest == 0 then check.fail("ylem.profile.ellipsoid: %s", what) end
+  local length = largest * math.sqrt(sum(function(i) return (v[i] / largest) ^ 2 end))
   return { v[1] / length, v[2] / length, v[3] / length }
 end
 
@@ -20,6 +21,7 @@ end
 ---@return number[][]
 local function frame(long, short)
   long = unit(long, "long_axis must not be zero")
+  short = short and unit(short, "short_axis must not be zero")
   local hint = short or (math.abs(long[1]) < 0.9 and { 1, 0, 0 } or { 0, 0, 1 })
   local along = sum(function(i) return hint[i] * long[i] end)
   if short and math.abs(along) > 1e-6 then
@@ -86,9 +88,10 @@ return function(options)
   )
   local result = profile.new {}
   for key, value in pairs(round) do result[key] = value end
-  result.is_round = false
-  function result.build(scale, grid)
-    return profile.centred(squeezed(profile.radial_jet(round.curve, scale), m), round.centre, grid)
+  result.is_round, result.height = false, nil
+  function result.build(scale, grid, _, spread)
+    local jet = squeezed(profile.radial_jet(round, scale), m)
+    return profile.centred(jet, profile.scaled(round.centre, spread), grid)
   end
   return result
 end

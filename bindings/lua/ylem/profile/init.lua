@@ -1,6 +1,7 @@
 -- ylem.profile: shapes for the curvature perturbation ζ.
 local check = require "ylem.util.check"
 local profile = require "ylem.profile.profile"
+local radius = require "ylem.profile.radius"
 
 local profiles = {}
 
@@ -22,6 +23,7 @@ function profiles.gaussian(options)
     return zeta, -sharpness * r * zeta, sharpness * (sharpness * r * r - 1) * zeta
   end, options)
   result.sigma, result.is_free, result.has_set_width = sigma, not options.sigma, options.sigma ~= nil
+  result.range = { sigma, 2 * sigma }
   return result
 end
 
@@ -34,12 +36,15 @@ function profiles.radial(f, options)
   options = check.options("ylem.profile.radial", options, { centre = CENTRE })
   local guarded = profile.guarded(f, true)
   -- The step of the differences must suit the profile, so first find its size.
-  local size = profile.steepest(function(r)
-    local inner, outer = f(r), f(1.03 * r)
-    return type(inner) == "number" and type(outer) == "number" and math.abs(outer - inner) or 0
-  end, 1e-6, 1e6) or 1
-  local result = profile.from_curve(profile.curve_of(guarded, 2 ^ math.floor(math.log(size / 64, 2))), options)
-  result.range = { size / 2, size * 2 }
+  local size = radius.size(f) or 1
+  local rough = radius.rough(f, radius.range_about(size), profile.RATIO) or size
+  local step = 2 ^ math.floor(math.log(math.min(rough, 4 * size) / 64, 2))
+  local result = profile.from_curve(profile.curve_of(guarded, step), options)
+  result.range = { rough / profile.RATIO ^ 2.5, rough * profile.RATIO ^ 2.5 }
+  function result.height(scale, grid)
+    local function zeta(x, y, z) return guarded(math.max(math.sqrt(x * x + y * y + z * z) / scale, 1e-7 * step)) end
+    return profile.centred(zeta, profile.scaled(options.centre, scale), grid)
+  end
   return result
 end
 
@@ -80,66 +85,10 @@ function profiles.sinc(options)
   return with_width(function(x) return math.sin(x) / x * math.exp(-(x / options.window) ^ 6) end, options)
 end
 
----ζ = f(x, y, z)
----@param f fun(x: number, y: number, z: number): number
----@param options? { centre?: number[] } where the peak is; without it, ylem looks for the highest
----@return ylem.Profile
-function profiles.cartesian(f, options)
-  check.value("the argument of ylem.profile.cartesian", f, check.func)
-  options = check.options("ylem.profile.cartesian", options, { centre = { check.point } })
-  local guarded, differences = profile.guarded(f, false), profile.differences
-  local function build(scale, grid, needs_hessian)
-    local h = math.min(grid.spacing * grid.stretch / 4, grid.spacing * 4, math.min(unpack(grid.length)) / 512)
-    local function zeta(x, y, z) return guarded(x / scale, y / scale, z / scale) end
-    return function(x, y, z)
-      local value = zeta(x, y, z)
-      local dx, xx = differences(zeta, value, x, y, z, h, 0, 0)
-      local dy, yy = differences(zeta, value, x, y, z, 0, h, 0)
-      local dz, zz = differences(zeta, value, x, y, z, 0, 0, h)
-      local xy, xz, yz = 0, 0, 0
-      if needs_hessian then
-        xy = (select(2, differences(zeta, value, x, y, z, h, h, 0)) - xx - yy) / 2
-        xz = (select(2, differences(zeta, value, x, y, z, h, 0, h)) - xx - zz) / 2
-        yz = (select(2, differences(zeta, value, x, y, z, 0, h, h)) - yy - zz) / 2
-      end
-      local hh = h * h
-      return value, dx / h, dy / h, dz / h, xx / hh, xy / hh, xz / hh, yy / hh, yz / hh, zz / hh
-    end
-  end
-  return profile.new { build = build, centre = options.centre, moves_with_scale = true }
-end
-
----ζ = the sum of several profiles, each at its own centre and with its own width.
----@param parts ylem.Profile[]
----@return ylem.Profile
-function profiles.sum(parts)
-  check.value("the argument of ylem.profile.sum", parts, check.list(profile.kind))
-  if #parts == 0 then check.fail "ylem.profile.sum needs at least one profile" end
-  for index, part in ipairs(parts) do
-    if part.is_free then check.fail("ylem.profile.sum: part %d needs a width of its own, such as sigma", index) end
-  end
-  local function build(scale, grid, needs_hessian)
-    local jets, total = {}, {}
-    for index, part in ipairs(parts) do
-      local jet, c = part.build(scale, grid, needs_hessian), part.centre
-      local drift = part.moves_with_scale and 0 or scale - 1 -- the peaks move apart as they widen
-      jets[index] = drift == 0 and jet
-        or function(x, y, z) return jet(x - drift * c[1], y - drift * c[2], z - drift * c[3]) end
-    end
-    local function add(...)
-      for index = 1, 10 do total[index] = total[index] + select(index, ...) end
-    end
-    return function(x, y, z)
-      for index = 1, 10 do total[index] = 0 end
-      for _, jet in ipairs(jets) do add(jet(x, y, z)) end
-      return unpack(total)
-    end
-  end
-  return profile.new { build = build, moves_with_scale = true }
-end
-
+profiles.cartesian = require "ylem.profile.cartesian"
 profiles.ellipsoid = require "ylem.profile.ellipsoid"
 profiles.random_peak = require "ylem.profile.random_peak"
+profiles.sum = require "ylem.profile.sum"
 profiles.table = require "ylem.profile.table"
 
 return profiles

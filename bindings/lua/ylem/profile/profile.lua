@@ -1,5 +1,6 @@
 -- What all curvature profiles ζ(x, y, z) have in common.
 local check = require "ylem.util.check"
+local radius = require "ylem.profile.radius"
 local text = require "ylem.util.text"
 
 ---ζ, its gradient (x, y, z) and its Hessian (xx, xy, xz, yy, yz, zz): ten numbers.
@@ -9,8 +10,12 @@ local text = require "ylem.util.text"
 ---@alias ylem.Curve fun(r: number): number, number, number
 
 ---@class ylem.Profile
----@field build fun(scale: number, grid: ylem.Grid, needs_hessian?: boolean): ylem.Jet the profile in a
----box, widened by `scale`. The mixed derivatives may be left out unless they are asked for.
+---@field build fun(scale: number, grid: ylem.Grid, needs_hessian?: boolean, spread?: number): ylem.Jet the profile in
+---a box, widened by `scale`. The mixed derivatives may be left out unless they are asked for. In a sum, a round
+---profile's centre is multiplied by `spread`.
+---@field height? fun(scale: number, grid: ylem.Grid): ylem.Height ζ alone, as in a sum, if that is cheaper
+---@field seeds? fun(scale: number, grid: ylem.Grid): ylem.Seed[] where to look for peaks, if there may be several
+---@field extent? fun(): number?, number its rough size and height at scale 1, if it has no `curve`
 ---@field curve? ylem.Curve its radial shape at scale 1, from which its width is measured
 ---@field centre? number[] its peak, if that is known without a search
 ---@field is_free? boolean whether the initial data are to choose the width
@@ -18,8 +23,8 @@ local text = require "ylem.util.text"
 ---@field has_set_width? boolean whether the user gave the width as an option
 ---@field is_round? boolean whether `curve` is the whole of it
 ---@field range? number[] where to look for r_m
----@field average? fun(scale: number, grid: ylem.Grid): ylem.Curve its spherical average in a box, if not `curve`
----@field moves_with_scale? boolean whether widening also scales the positions of its peaks
+---@field r_m? number|false that of `curve`, once it has been measured
+---@field average? fun(scale: number, grid: ylem.Grid, centre: number[]): ylem.Curve its exact average over spheres
 local Profile, kind = check.class "a profile from ylem.profile"
 
 local profile = { kind = kind }
@@ -81,54 +86,49 @@ function profile.curve_of(f, step)
   end
 end
 
----The radius between `low` and `high` at which |r ζ′|, and so the compaction, is largest; nil if ζ is flat.
----@param steepness fun(r: number): number |r ζ′|, roughly
----@param low number
----@param high number
+---r_m of a profile's radial curve, at scale 1; nil if ζ is flat.
+---@param shape ylem.Profile
 ---@return number?
-function profile.steepest(steepness, low, high)
-  local best, largest, r = nil, 1e-13, low
-  while r <= high do
-    local value = steepness(r)
-    if value > largest and value < math.huge then
-      best, largest = r, value
-    end
-    r = r * 1.03
+function profile.r_m(shape)
+  if shape.r_m == nil then
+    local size = not shape.range and radius.size(shape.curve)
+    local range = shape.range or size and radius.range_about(size)
+    local rough = range and radius.rough(shape.curve, range, profile.RATIO)
+    shape.r_m = rough and radius.refined(shape.curve, rough, profile.RATIO) or false
   end
-  return best
+  return shape.r_m or nil
 end
 
----r_m, to full precision.
----@param curve ylem.Curve
----@param low? number
----@param high? number
----@return number?
-function profile.peak_radius(curve, low, high)
-  local rough = profile.steepest(function(r) return math.abs(r * select(2, curve(r))) end, low or 1e-6, high or 1e6)
-  if not rough then return nil end
-  low, high = rough / 1.03, rough * 1.03
-  for _ = 1, 48 do
-    local middle = (low + high) / 2
-    local _, slope, curvature = curve(middle)
-    if slope * (slope + middle * curvature) > 0 then
-      low = middle
-    else
-      high = middle
-    end
-  end
-  return low
+---A profile's size and height at scale 1, as well as they can be told without a box.
+---@param shape ylem.Profile
+---@return number?, number
+function profile.extent(shape)
+  if shape.extent then return shape.extent() end
+  local r_m = profile.r_m(shape)
+  return r_m, r_m and math.abs(r_m * select(2, shape.curve(r_m))) or 0
 end
 
----The jet of a radial shape about the origin.
----@param curve ylem.Curve
+---@param point number[]
+---@param factor? number
+---@return number[]
+function profile.scaled(point, factor)
+  factor = factor or 1
+  return { point[1] * factor, point[2] * factor, point[3] * factor }
+end
+
+---The jet of a profile's radial curve about the origin.
+---@param shape ylem.Profile
 ---@param scale number
 ---@return ylem.Jet
-function profile.radial_jet(curve, scale)
+function profile.radial_jet(shape, scale)
+  local curve, core = shape.curve, 1e-7 * (profile.r_m(shape) or 0) * scale -- within it, ζ′/r is lost to rounding
   return function(x, y, z)
     local r = math.sqrt(x * x + y * y + z * z)
     local value, slope, curvature = curve(r / scale)
     curvature = curvature / scale ^ 2
-    if r < 1e-9 * scale then return value, 0, 0, 0, curvature, 0, 0, curvature, 0, curvature end
+    if r <= core then
+      return value, curvature * x, curvature * y, curvature * z, curvature, 0, 0, curvature, 0, curvature
+    end
     local g = slope / (scale * r)
     local h = (curvature - g) / (r * r)
     return value, g * x, g * y, g * z, g + h * x * x, h * x * y, h * x * z, g + h * y * y, h * y * z, g + h * z * z
@@ -149,14 +149,14 @@ end
 ---@param options { centre: number[] }
 ---@return ylem.Profile
 function profile.from_curve(curve, options)
-  return profile.new {
-    curve = curve,
-    is_round = true,
-    centre = options.centre,
-    build = function(scale, grid) return profile.centred(profile.radial_jet(curve, scale), options.centre, grid) end,
-  }
+  local result = profile.new { curve = curve, is_round = true, centre = options.centre }
+  function result.build(scale, grid, _, spread)
+    return profile.centred(profile.radial_jet(result, scale), profile.scaled(options.centre, spread), grid)
+  end
+  return result
 end
 
+profile.RATIO = 1.03 -- between the radii at which a curve is tried
 profile.CENTRE = { check.point, default = { 0, 0, 0 } }
 
 return profile

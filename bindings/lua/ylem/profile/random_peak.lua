@@ -2,7 +2,10 @@
 local bit = require "bit"
 local check = require "ylem.util.check"
 local profile = require "ylem.profile.profile"
+local summits = require "ylem.profile.summits"
+local tensor = require "ylem.formula.tensor"
 
+local MOST_PEAKS = 8 -- that are looked for, highest first
 local MOST_WAVES = 48 -- across the box, along each axis
 
 ---A number in (0, 1) that depends on its arguments alone, so that each wave keeps its amplitude
@@ -163,6 +166,47 @@ local function typical_peak(options)
   return sinc_series(sizes, amplitudes)
 end
 
+---The average of the waves over spheres about a point.
+---@param waves ylem.Wave[]
+---@param centre number[]
+---@return ylem.Curve
+local function average_about(waves, centre)
+  local sizes, amplitudes, places = {}, {}, {}
+  for _, wave in ipairs(waves) do
+    local k = wave.k
+    local size = math.sqrt(k[1] ^ 2 + k[2] ^ 2 + k[3] ^ 2)
+    local phase = k[1] * centre[1] + k[2] * centre[2] + k[3] * centre[3]
+    local place = places[size] or #sizes + 1
+    places[size], sizes[place] = place, size
+    amplitudes[place] = (amplitudes[place] or 0) + wave.cos * math.cos(phase) + wave.sin * math.sin(phase)
+  end
+  return sinc_series(sizes, amplitudes)
+end
+
+---The summit near a seed, by Newton's method, which takes far fewer sums over the waves than climbing.
+---@param jet ylem.Jet
+---@param seed ylem.Seed
+---@param size number
+---@param grid ylem.Grid
+---@return ylem.Seed
+local function summit_near(jet, seed, size, grid)
+  local point = seed.centre
+  for _ = 1, 12 do
+    local _, dx, dy, dz, xx, xy, xz, yy, yz, zz = jet(unpack(point))
+    local adjugate = tensor.adjugate { { xx, xy, xz }, { xy, yy, yz }, { xz, yz, zz } }
+    local determinant = xx * adjugate[1][1] + xy * adjugate[1][2] + xz * adjugate[1][3]
+    if xx >= 0 or adjugate[3][3] <= 0 or determinant >= 0 then break end
+    local step = tensor.build(1, function(i)
+      return (adjugate[i][1] * dx + adjugate[i][2] * dy + adjugate[i][3] * dz) / determinant
+    end)
+    local length = math.sqrt(step[1] ^ 2 + step[2] ^ 2 + step[3] ^ 2)
+    if length > 2 * size then break end
+    point = { grid:wrap(point[1] - step[1], point[2] - step[2], point[3] - step[3]) }
+    if length < 1e-6 * size then return { centre = point, size = size, is_summit = true } end
+  end
+  return { centre = seed.centre, size = size }
+end
+
 ---@param options { spectrum: (fun(k: number): number), k_max: number, height: number, seed: integer }
 ---@return ylem.Profile
 return function(options)
@@ -172,23 +216,30 @@ return function(options)
     height = { check.number, required = true },
     seed = { check.integer(0, 2 ^ 31 - 1), required = true },
   })
+  local last = {}
   local function waves_for(scale, grid)
-    local waves = draw_waves(options, scale, grid)
-    constrain(waves, options.height)
-    return waves
-  end
-  local function average(scale, grid)
-    local sizes, amplitudes = {}, {}
-    for index, wave in ipairs(waves_for(scale, grid)) do
-      sizes[index], amplitudes[index] = math.sqrt(wave.k[1] ^ 2 + wave.k[2] ^ 2 + wave.k[3] ^ 2), wave.cos
+    if last.scale ~= scale or last.grid ~= grid then
+      last = { scale = scale, grid = grid, waves = draw_waves(options, scale, grid) }
+      constrain(last.waves, options.height)
     end
-    return sinc_series(sizes, amplitudes)
+    return last.waves
+  end
+  local function seeds(scale, grid)
+    local size, jet = 2 * scale / options.k_max, jet_of(waves_for(scale, grid))
+    local points = 2 * math.min(16, math.ceil(math.max(unpack(grid.length)) / size / 1.5))
+    local result = { summit_near(jet, { centre = { 0, 0, 0 } }, size, grid) }
+    for index, seed in ipairs((summits.on_lattice(jet, grid, points))) do
+      if index > MOST_PEAKS or seed.height < math.abs(options.height) / 2 then break end
+      result[#result + 1] = summit_near(jet, seed, size, grid)
+    end
+    return result
   end
   return profile.new {
     centre = { 0, 0, 0 },
     curve = typical_peak(options),
     range = { 0.5 / options.k_max, 100 / options.k_max },
-    average = average,
+    seeds = seeds,
+    average = function(scale, grid, centre) return average_about(waves_for(scale, grid), centre) end,
     build = function(scale, grid) return jet_of(waves_for(scale, grid)) end,
   }
 end

@@ -70,7 +70,7 @@ INLINE void measure_pace(Worker *worker, const Site *site) {
   vec limits[YLEM_GAUGE_LIMITS];
   FOR(n)
     limits[n] = routine_output(&stage->gauge->main, &worker->cell, stage->gauge_field_count + n);
-  const vec pace = pace_of(&worker->cell, site, limits, worker->place.domain->config);
+  const vec pace = pace_of(&worker->cell, site, limits, worker->place.domain);
   worker->pace = vmax(without_spare_lanes(&worker->place, pace), worker->pace);
 }
 

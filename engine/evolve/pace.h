@@ -26,7 +26,7 @@ INLINE vec signal_pace(const Cell *cell, const Site *site, const vec limits[], d
  * this allows a step of 1/24 of a Hubble time, or a like share of a free-fall time.
  * A step's error of (H Δt)⁴ acts as spatial curvature, whose effect on a box of N Hubble radii
  * grows N² times before it all comes into view. So a box of more than 16 gets steps shorter by
- * √(N/16). */
+ * √(N/16), where N is counted along its longest side. */
 INLINE vec expansion_pace(const Cell *cell, double length) {
   const vec W = cell->value[YLEM_W], K = cell->value[YLEM_K];
   const vec rho = cell->value[YLEM_E] * W * W * W, hubble_radii = -length * K / (3 * W);
@@ -35,9 +35,12 @@ INLINE vec expansion_pace(const Cell *cell, double length) {
 }
 
 INLINE vec pace_of(const Cell *cell, const Site *site, const vec limits[],
-                   const ylem_config *config) {
-  const vec local = vmax(expansion_pace(cell, config->length[0]), 0.5 * limits[RELAXATION]);
-  return vmax(signal_pace(cell, site, limits, config->dissipation), local);
+                   const ylem_domain *domain) {
+  double longest = 0;
+  FOR(a)
+    if (domain->grid->axis[a].length > longest) longest = domain->grid->axis[a].length;
+  const vec local = vmax(expansion_pace(cell, longest), 0.5 * limits[RELAXATION]);
+  return vmax(signal_pace(cell, site, limits, domain->config->dissipation), local);
 }
 
 #endif

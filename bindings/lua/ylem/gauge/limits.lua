@@ -43,6 +43,15 @@ function limits.shift_stiffness(u, shift, own)
   return times(4 / 3, stiffness)
 end
 
+---The cell's width in the full box. Symmetry still gives a field slopes along the axes it stands in for.
+---@param u table
+---@param axis integer
+---@return ylem.Value
+local function width_along(u, axis)
+  local is_stored = u.symmetry == "none" or u.symmetry == "octant" or u.symmetry == "axial" and axis == 3
+  return u.spacing[is_stored and axis or 1]
+end
+
 ---How fast a field responds to its own value, slope and curvature: damping, advection, diffusion.
 ---@param u table
 ---@param rates ylem.Rate[]
@@ -52,7 +61,7 @@ function limits.relaxation(u, rates)
   for _, entry in ipairs(rates) do
     local total = larger(0, partial(entry.rate, entry.field))
     for i = 1, 3 do
-      local slope, width = calculus.d(entry.field, i), u.spacing[i]
+      local slope, width = calculus.d(entry.field, i), width_along(u, i)
       total = plus(total, times(larger(0, partial(entry.rate, slope)), 2 / width))
       total = plus(total, times(larger(0, partial(entry.rate, calculus.d(slope, i))), 3 / width ^ 2))
     end

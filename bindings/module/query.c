@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/query.h"
 #include "grid/grid.h"
 #include "module.h"
 
@@ -48,11 +49,14 @@ static int sample(lua_State *L) {
   return 1;
 }
 
-static int summarise(lua_State *L) {
+typedef ylem_status (*Summariser)(const ylem_sim *sim, const ylem_formula *formula,
+                                  ylem_summary *summary, ylem_error *error);
+
+static int push_summary(lua_State *L, Summariser summariser) {
   const ylem_formula formula = check_formula(L, 2);
   ylem_summary summary;
   ylem_error error;
-  const ylem_status status = ylem_sim_summarise(check_simulation(L, 1), &formula, &summary, &error);
+  const ylem_status status = summariser(check_simulation(L, 1), &formula, &summary, &error);
   if (status != YLEM_OK) return push_status(L, status, &error);
   lua_newtable(L);
   set_number(L, "min", summary.min);
@@ -62,6 +66,9 @@ static int summarise(lua_State *L) {
   set_numbers(L, "max_site", summary.max_site, 3);
   return 1;
 }
+
+static int summarise(lua_State *L) { return push_summary(L, ylem_sim_summarise); }
+static int summarise_box(lua_State *L) { return push_summary(L, ylem_sim_summarise_box); }
 
 static void push_measures(lua_State *L, const ylem_surface_measures *measures) {
   lua_newtable(L);
@@ -125,8 +132,12 @@ static int find_horizon(lua_State *L) {
 }
 
 void add_query_functions(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"coordinates", coordinates},   {"sample", sample},
-                                       {"summarise", summarise},       {"spheres", spheres},
-                                       {"find_horizon", find_horizon}, {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"coordinates", coordinates},
+                                       {"sample", sample},
+                                       {"summarise", summarise},
+                                       {"summarise_box", summarise_box},
+                                       {"spheres", spheres},
+                                       {"find_horizon", find_horizon},
+                                       {NULL, NULL}};
   luaL_register(L, NULL, FUNCTIONS);
 }

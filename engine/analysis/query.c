@@ -1,4 +1,6 @@
 /* Asking for a formula's values. */
+#include "analysis/query.h"
+
 #include "base/error.h"
 #include "evolve/evaluate.h"
 
@@ -19,6 +21,15 @@ ylem_status ylem_sim_summarise(const ylem_sim *sim, const ylem_formula *formula,
   ylem_program program;
   YLEM_TRY(ylem_compile_for(sim, formula, &program, error));
   *summary = ylem_reduce(sim, sim->storage.now, &program.main, program.uniform);
+  ylem_program_release(&program);
+  return YLEM_OK;
+}
+
+ylem_status ylem_sim_summarise_box(const ylem_sim *sim, const ylem_formula *formula,
+                                   ylem_summary *summary, ylem_error *error) {
+  ylem_program program;
+  YLEM_TRY(ylem_compile_for(sim, formula, &program, error));
+  *summary = ylem_reduce_box(sim, sim->storage.now, &program.main, program.uniform);
   ylem_program_release(&program);
   return YLEM_OK;
 }

@@ -7,18 +7,42 @@
 
 enum { POINTS_WORTH_THREADS = 256 };
 
-void ylem_prepare(const ylem_sim *sim, const double *state, double t, const ylem_program *program) {
+/* Runs a routine on what the probe found, and keeps its outputs. */
+static void evaluate_probed(const ylem_config *config, const ylem_routine *routine, Cell *cell,
+                            double *values) {
+  if (reads_derived(routine)) find_derived(cell, config);
+  run_routine(routine, cell);
+  for (int o = 0; o < routine->output_count; o++) values[o] = routine_output(routine, cell, o);
+}
+
+/* The far point is the box's corner. On an open grid, waves pass through that, so its fields are
+ * read from the undisturbed universe at the end of the outskirts. */
+static double far_value(const ylem_sim *sim, const double *state, const ylem_routine *routine,
+                        const double *uniform) {
   const ylem_axis *axis = sim->grid.axis;
-  double farthest[3];
+  const ylem_needs needs = needs_of(routine);
+  const ylem_probe probe = ylem_probe_for(&sim->grid, &sim->storage.layout, state, &needs);
+  double farthest[3], value = 0;
   FOR(a) farthest[a] = axis[a].outskirts ? axis[a].centre[axis[a].cells - 1] : axis[a].length / 2;
+  Cell cell;
+  start_routine(routine, uniform, &cell);
+  if (ylem_probe_at(&probe, farthest, &cell)) {
+    FOR(a) cell.position[a] = axis[a].length / 2;
+    evaluate_probed(&sim->config, routine, &cell, &value);
+  }
+  if (sim->grid.is_split) ylem_ranks_merge(&value, 1);
+  return value;
+}
+
+void ylem_prepare(const ylem_sim *sim, const double *state, double t, const ylem_program *program) {
   program->uniform[0] = t;
   for (int n = 0; n < program->average_count; n++) {
     const ylem_average *average = &program->averages[n];
     double *value = &program->uniform[average->node];
     if (average->op == YLEM_OP_FAR)
-      ylem_evaluate_points(sim, state, &average->routine, program->uniform, farthest, 1, value);
+      *value = far_value(sim, state, &average->routine, program->uniform);
     else
-      *value = ylem_reduce(sim, state, &average->routine, program->uniform).mean;
+      *value = ylem_reduce_box(sim, state, &average->routine, program->uniform).mean;
   }
 }
 
@@ -61,11 +85,10 @@ static void share_points(const ylem_config *config, const ylem_probe *probe,
   start_routine(routine, uniform, &cell);
 #pragma omp for nowait
   for (size_t p = 0; p < count; p++) {
-    const bool is_mine = ylem_probe_at(probe, points + 3 * p, &cell);
-    if (is_mine && reads_derived(routine)) find_derived(&cell, config);
-    if (is_mine) run_routine(routine, &cell);
-    for (size_t o = 0; o < outputs; o++)
-      values[p * outputs + o] = is_mine ? routine_output(routine, &cell, (int)o) : 0;
+    if (ylem_probe_at(probe, points + 3 * p, &cell))
+      evaluate_probed(config, routine, &cell, values + p * outputs);
+    else
+      memset(values + p * outputs, 0, outputs * sizeof *values);
   }
 }
 

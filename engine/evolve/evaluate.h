@@ -19,9 +19,13 @@ void ylem_evaluate_points(const ylem_sim *sim, const double *state, const ylem_r
                           const double *uniform, const double *points, size_t count,
                           double *values);
 
-/* The one reduction over the grid. Its result does not depend on threads or ranks. */
+/* The reduction over the stored cells. Its result does not depend on threads or ranks. */
 ylem_summary ylem_reduce(const ylem_sim *sim, const double *state, const ylem_routine *routine,
                          const double *uniform);
+
+/* Likewise over the rings, shells or planes that they stand for, as far as those are in the box. */
+ylem_summary ylem_reduce_box(const ylem_sim *sim, const double *state, const ylem_routine *routine,
+                             const double *uniform);
 
 /* Compiles a formula and prepares it on the current state; on success the caller releases it. */
 ylem_status ylem_compile_for(const ylem_sim *sim, const ylem_formula *formula,

@@ -1,4 +1,5 @@
--- Formulas over the whole box, from the one octant that is stored.
+-- Formulas over the whole box, from the one octant that is stored. The rings, shells and planes of
+-- the other symmetries have too many images to record, so the engine goes through those.
 local Graph = require "ylem.formula.graph"
 local symbol = require "ylem.formula.symbol"
 

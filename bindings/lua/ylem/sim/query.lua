@@ -53,7 +53,7 @@ local function summarise(sim, name, formula, combine)
     formula,
     function(value) return mirror.combine(value, combine) end
   )
-  return check.ok(core.summarise(sim.private.engine, recorded))
+  return check.ok(core.summarise_box(sim.private.engine, recorded))
 end
 
 ---In the octant, an extreme may lie in a mirror image of the cell where it was found.
@@ -120,7 +120,7 @@ function query.rms(sim, formula)
     end
     return { mirror.combine(total, mirror.average) }
   end)
-  return math.sqrt(check.ok(core.summarise(sim.private.engine, recorded)).mean)
+  return math.sqrt(check.ok(core.summarise_box(sim.private.engine, recorded)).mean)
 end
 
 local SAMPLING = {

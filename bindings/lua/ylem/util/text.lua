@@ -69,11 +69,11 @@ local function distance(a, b)
   return rows[#a][#b]
 end
 
----Advice for a word that is not among the valid ones: the nearest, or all of them if none is near.
+---The valid word that is most like this one, whether it is near enough to be a slip, and the edits between them.
 ---@param word any
 ---@param valid string[]
----@return string
-function text.suggest(word, valid)
+---@return string? nearest, boolean is_near, number edits
+function text.nearest(word, valid)
   word = tostring(word):sub(1, 64):lower()
   local nearest, least = nil, math.huge
   for _, candidate in ipairs(valid) do
@@ -83,8 +83,17 @@ function text.suggest(word, valid)
       nearest, least = candidate, edits
     end
   end
+  return nearest, least <= math.max(1.5, #word / 3), least
+end
+
+---Advice for a word that is not among the valid ones: the nearest, or all of them if none is near.
+---@param word any
+---@param valid string[]
+---@return string
+function text.suggest(word, valid)
+  local nearest, is_near = text.nearest(word, valid)
   if not nearest then return "there are none" end
-  if least <= math.max(1.5, #word / 3) then return ("did you mean '%s'?"):format(nearest) end
+  if is_near then return ("did you mean '%s'?"):format(nearest) end
   return "choose from: " .. table.concat(valid, ", ")
 end
 

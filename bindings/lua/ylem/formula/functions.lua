@@ -10,7 +10,9 @@ local functions = {}
 ---@return ylem.Value
 function functions.less(a, b)
   if type(a) == "number" and type(b) == "number" then return a < b and 1 or 0 end
-  return symbol.binary("less", a, b)
+  local comparison, caller = symbol.binary("less", a, b), debug.getinfo(2, "S")
+  if caller and not check.is_library(caller.source) then symbol.expect_use(comparison) end
+  return comparison
 end
 
 ---@param a ylem.Value
@@ -26,7 +28,10 @@ function functions.greater(a, b) return functions.less(b, a) end
 function functions.where(condition, yes, no)
   if yes == nil or no == nil then check.fail "ylem.where takes a condition and two values" end
   if type(condition) == "number" then condition = condition > 0 end
-  if type(condition) == "boolean" then return condition and yes or no end
+  if type(condition) == "boolean" then
+    symbol.use(condition and no or yes) -- it is passed over on purpose
+    return condition and yes or no
+  end
   return symbol.leaf("where", symbol.node(condition), symbol.node(yes), symbol.node(no))
 end
 

@@ -8,6 +8,7 @@ local core = require "ylem.core"
 ---@field serial integer tells it from other graphs
 ---@field known table<number, integer> nodes by their operation and operands, so none is made twice
 ---@field constants table<number, integer>
+---@field idle? table<ylem.Symbol, string> the script's comparisons that nothing has used yet, and their lines
 local Graph = {}
 Graph.__index = Graph
 

@@ -3,6 +3,7 @@
 local Graph = require "ylem.formula.graph"
 local check = require "ylem.util.check"
 local ffi = require "ffi"
+local process = require "ylem.util.process"
 local text = require "ylem.util.text"
 
 ---@class ylem.Symbol
@@ -29,6 +30,36 @@ function symbol.graph()
   return graph
 end
 
+local warned = {}
+
+---Lua takes any symbol for true, so a comparison in `if`, `and` or `or` shows only by going unused. That is no error,
+---as a script may also make one that it turns out not to need.
+---@param idle table<ylem.Symbol, string>
+local function warn_of_comparisons(idle)
+  local lines = {}
+  for _, line in pairs(idle) do lines[line] = not warned[line] or nil end
+  for _, line in ipairs(text.keys(lines)) do
+    warned[line] = true
+    process.warn(
+      "%sthe value of this comparison is never used. To `if`, `and`, `or` and `not` it is always true; "
+        .. "write ylem.where(ylem.less(a, b), value_if_less, value_otherwise)",
+      line
+    )
+  end
+end
+
+---Notes a comparison that the script has made, until something uses it.
+---@param comparison ylem.Symbol
+function symbol.expect_use(comparison)
+  graph.idle = graph.idle or {}
+  graph.idle[comparison] = check.where()
+end
+
+---@param value any
+function symbol.use(value)
+  if graph and graph.idle and type(value) == "cdata" then graph.idle[value] = nil end
+end
+
 ---Runs `body` with a new graph to record into, and returns the graph and its result.
 ---@generic T
 ---@param body fun(graph: ylem.Graph): T
@@ -39,6 +70,7 @@ function symbol.recording(body)
   local succeeded, result = pcall(body, inner)
   graph = outer
   if not succeeded then error(result, 0) end
+  if inner.idle then warn_of_comparisons(inner.idle) end
   return inner, result
 end
 
@@ -60,6 +92,7 @@ function symbol.node(value)
   elseif value.serial ~= symbol.graph().serial then
     check.fail "this field was kept from another call of a formula; read it from `u` each time"
   end
+  symbol.use(value)
   return value.node
 end
 

@@ -21,7 +21,7 @@ record.kind = check.kind(
 ---"script.lua:3" for a function of the user's.
 ---@param formula ylem.Formula
 ---@return string
-local function origin(formula)
+function record.origin(formula)
   local info = type(formula) == "function" and debug.getinfo(formula, "S")
   if not info or info.linedefined < 1 or check.is_library(info.source) then return "" end
   return (" (%s:%d)"):format(info.short_src, info.linedefined)
@@ -52,7 +52,7 @@ function record.components(what, rank, formula, u, setting)
   local value = record.evaluate(formula, u, setting)
   local components = tensor.flatten(rank, value)
   if components then return components end
-  what = what .. origin(formula)
+  what = what .. record.origin(formula)
   if value == nil then
     check.fail(
       "%s returned nothing; end it with `return`, as in function(u) return %s end",

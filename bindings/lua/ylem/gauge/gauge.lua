@@ -1,6 +1,7 @@
 -- A gauge: a slicing, a shift and any fields of their own, recorded together for the engine.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local covariance = require "ylem.formula.covariance"
 local limits = require "ylem.gauge.limits"
 local record = require "ylem.formula.record"
 local shifts = require "ylem.gauge.shift"
@@ -163,6 +164,19 @@ function Gauge.same(a, b)
   return true
 end
 
+---Whether two records differ only in constants, none of which has become zero or ceased to be.
+---@param a ylem.GaugeRecord
+---@param b ylem.GaugeRecord
+---@return boolean
+function Gauge.same_form(a, b)
+  if a.size ~= b.size or a.roots ~= b.roots then return false end
+  for index = 1, a.size do
+    local first, second = a.nodes[index], b.nodes[index]
+    if first ~= second and (index % 5 > 0 or first == 0 or second == 0) then return false end
+  end
+  return true
+end
+
 ---Records the gauge with the present values of the Lua variables that it uses. This happens before
 ---every step, so if nothing has changed it returns `previous` and spares the calculus.
 ---@param previous? ylem.GaugeRecord
@@ -187,6 +201,41 @@ function Gauge:record(previous)
     return result
   end)
   return recorded
+end
+
+---Refuses a record with a rate, or a lapse, that breaks the grid's symmetry.
+---@param recorded ylem.GaugeRecord
+---@param grid ylem.Grid
+---@param trials? { first: integer, count: integer } which to make, if not all
+function Gauge:check_rates(recorded, grid, trials)
+  local own = self.setting.own
+  local function check_part(what, rank, outputs)
+    covariance.check(what, grid, own, rank, { nodes = recorded.nodes, outputs = outputs }, trials)
+  end
+  check_part("the slicing" .. record.origin(self.slicing.rate or self.slicing.lapse), 0, {
+    recorded.lapse_rate or recorded.lapse,
+  })
+  if self.shift.rate then check_part("the shift" .. record.origin(self.shift.rate), 1, recorded.shift_rate) end
+  for _, field in ipairs(self.own) do
+    local first, rank = own[field.name].first - core.first_own_field + 1, own[field.name].rank
+    local what = "the rate of " .. field.name .. record.origin(self.fields[field.name].rate)
+    check_part(what, rank, { unpack(recorded.outputs, first, first + 2 * rank) })
+  end
+end
+
+---Refuses initial values that break the grid's symmetry, but for fields that already have values.
+---@param grid ylem.Grid
+---@param existing table<string, any>
+function Gauge:check_initial_values(grid, existing)
+  for _, field in ipairs(self.own) do
+    local initial, rank = self.fields[field.name].initial, field.vector and 1 or 0
+    if initial and not existing[field.name] then
+      local what = "the initial value of " .. field.name
+      local function components(u) return record.components(what, rank, initial, u, self.setting) end
+      local recorded = record.values(self.setting, components)
+      covariance.check(what .. record.origin(initial), grid, self.setting.own, rank, recorded)
+    end
+  end
 end
 
 ---A record as Lua source.

@@ -1,6 +1,7 @@
 -- sim:set: changing fields by formulas.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local covariance = require "ylem.formula.covariance"
 local record = require "ylem.formula.record"
 local symmetry = require "ylem.util.symmetry"
 local tensor = require "ylem.formula.tensor"
@@ -76,12 +77,13 @@ local function convert(new, u, w)
   end
 end
 
----Refuses a recorded tensor that lacks the grid's symmetry.
+---Refuses a recorded tensor that lacks the grid's symmetry. It is used once, so only its present values count.
 ---@param sim ylem.Simulation
 ---@param what string
 ---@param rank integer
 ---@param recorded ylem.Recorded
-function assign.check_symmetry(sim, what, rank, recorded)
+local function check_symmetry(sim, what, rank, recorded)
+  if not covariance.breach(sim.grid, sim.private.setting.own, rank, recorded) then return end
   symmetry.check(
     sim.grid,
     what,
@@ -139,7 +141,7 @@ function assign.set(sim, name, formula)
   local recorded, parts = record_changes(sim, changes)
   for _, part in ipairs(sim.private.is_ready and parts or {}) do
     local outputs = { unpack(recorded.outputs, part.first, part.first + #tensor.INDICES[part.rank] - 1) }
-    assign.check_symmetry(sim, "the new " .. part.name, part.rank, { nodes = recorded.nodes, outputs = outputs })
+    check_symmetry(sim, "the new " .. part.name, part.rank, { nodes = recorded.nodes, outputs = outputs })
   end
   commit(sim, recorded)
   sim.private.tracking.steps = nil

@@ -1,8 +1,10 @@
 -- Keeping the engine's gauge in step with the script's.
 local Gauge = require "ylem.gauge.gauge"
+local Graph = require "ylem.formula.graph"
 local assign = require "ylem.sim.assign"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local text = require "ylem.util.text"
 
 local steering = {}
 
@@ -29,6 +31,17 @@ function steering.install(sim, recorded)
   steering.adopt(sim, recorded)
 end
 
+---A gauge that keeps changing its constants has its trials of symmetry spread over the steps, one to each.
+---@param sim ylem.Simulation
+---@param recorded ylem.GaugeRecord
+---@return { first: integer, count: integer }? nil for all of them
+local function trials_due(sim, recorded)
+  local history, previous = sim.private.history, sim.private.recorded
+  local latest = history[#history]
+  if #history < 3 or latest.step >= sim.steps or not Gauge.same_form(recorded, previous) then return nil end
+  return { first = latest.step, count = sim.steps - latest.step }
+end
+
 ---Before each step: picks up any change in the Lua variables that the gauge uses.
 ---@param sim ylem.Simulation
 function steering.refresh(sim)
@@ -38,6 +51,7 @@ function steering.refresh(sim)
   end
   local recorded = private.gauge:record(private.recorded)
   if recorded == private.recorded then return end
+  private.gauge:check_rates(recorded, sim.grid, trials_due(sim, recorded))
   steering.install(sim, recorded)
   private.recorded = recorded
 end
@@ -56,14 +70,37 @@ end
 ---@param sim ylem.Simulation
 ---@param recorded ylem.GaugeRecord
 function steering.check_symmetry(sim, recorded)
-  assign.check_symmetry(
-    sim,
-    "the slicing",
-    0,
-    { nodes = recorded.nodes, outputs = { recorded.lapse_rate or recorded.lapse } }
+  sim.private.gauge:check_rates(recorded, sim.grid)
+  sim.private.gauge:check_initial_values(sim.grid, {})
+end
+
+---1 where the lapse is positive and its stiffness negative. Even a sound slicing turns over with the lapse's sign.
+---@param recorded ylem.GaugeRecord
+---@return ylem.Recorded?
+local function amplifying(recorded)
+  local graph = Graph.new()
+  for index, number in ipairs(recorded.nodes) do graph.nodes[index] = number end
+  graph.count = #graph.nodes / 5
+  if graph.count + 5 > core.max_nodes then return nil end
+  local zero = graph:constant(0)
+  local is_negative = graph:node("less", recorded.lapse_stiffness, zero)
+  local has_lapse = graph:node("less", zero, graph:node("field", core.fields.alpha.first))
+  return { nodes = graph.nodes, outputs = { graph:node("multiply", is_negative, has_lapse) } }
+end
+
+---For a run that has ended badly: a sentence if the slicing in force drives K away from the background.
+---All ranks must call it.
+---@param sim ylem.Simulation
+---@return string?
+function steering.diagnose(sim)
+  local recorded = sim.private.in_force
+  local formula = amplifying(recorded)
+  local summary = formula and core.summarise(sim.private.engine, formula)
+  if not summary or summary.max ~= 1 then return nil end
+  return ("the slicing amplifies K's departure from the background %s, because %s; check its sign"):format(
+    summary.min == 1 and "everywhere" or "at " .. text.point(summary.max_site),
+    recorded.lapse and "the lapse falls as the volume grows" or "its rate rises with K"
   )
-  if recorded.shift_rate[1] == 0 then return end
-  assign.check_symmetry(sim, "the shift", 1, { nodes = recorded.nodes, outputs = recorded.shift_rate })
 end
 
 ---@param sim ylem.Simulation
@@ -73,7 +110,8 @@ local function change(sim, slicing, shift)
   local private = sim.private
   local gauge = Gauge.new(slicing, shift, private.gauge.extra, private.setting)
   local recorded, existing = gauge:record(), private.setting.own
-  if #recorded.own == #private.in_force.own then steering.check_symmetry(sim, recorded) end
+  gauge:check_rates(recorded, sim.grid)
+  gauge:check_initial_values(sim.grid, existing)
   steering.install(sim, recorded)
   private.gauge, private.recorded = gauge, recorded
   steering.start_fields(sim, existing)

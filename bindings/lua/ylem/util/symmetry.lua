@@ -3,7 +3,7 @@ local check = require "ylem.util.check"
 local tensor = require "ylem.formula.tensor"
 local text = require "ylem.util.text"
 
-local symmetry = {}
+local symmetry = { TOLERANCE = 1e-6 } -- relative
 
 local C, S = math.cos(1), math.sin(1)
 local IDENTITY = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } }
@@ -25,7 +25,7 @@ local ON_LATTICE = { axial = { QUARTER_ABOUT_Z }, spherical = { QUARTER_ABOUT_Z,
 ---@param rank integer
 ---@param c number[] stored components
 ---@return number[]
-local function transform(matrix, rank, c)
+function symmetry.transform(matrix, rank, c)
   local result, sum = {}, tensor.sum
   for place, indices in ipairs(tensor.INDICES[rank]) do
     local row, other = matrix[indices[1]], matrix[indices[2]]
@@ -37,20 +37,54 @@ local function transform(matrix, rank, c)
   return result
 end
 
----Points in no special direction, from a cell's distance to the edge's.
 ---@param grid ylem.Grid
----@return number[][]
-local function probes(grid)
-  local points, reach = {}, 0.49 * math.min(unpack(grid.length))
-  for index = 1, 48 do
-    local r = reach * math.min(1, grid.spacing / reach) ^ (((index - 1) / 47) ^ 2)
-    local height, angle = 2 * (index * 0.7548777 % 1) - 1, 2.399963 * index
-    local across = r * math.sqrt(1 - height ^ 2)
-    points[index] = { across * math.cos(angle), across * math.sin(angle), r * height }
-  end
-  return points
+---@return number[][][] the matrices that must leave data unchanged
+function symmetry.transformations(grid) return EXACT[grid.symmetry] or {} end
+
+---Where a transformation takes a point. The identity stands for a planar grid's slide along y and z.
+---@param matrix number[][]
+---@param point number[]
+---@return number[]
+function symmetry.image(matrix, point)
+  return matrix == IDENTITY and { point[1], 0, 0 } or symmetry.transform(matrix, 1, point)
 end
 
+local PROBES = 48
+
+---One of a series of points in no special direction, from the edge's distance to a cell's. Those of the first
+---round lie in the largest ball that the box holds, and later ones stretch to its longer sides.
+---@param grid ylem.Grid
+---@param index integer
+---@return number[]
+function symmetry.probe(grid, index)
+  local shortest = math.min(unpack(grid.length))
+  local reach = 0.49 * shortest
+  local r = reach * math.min(1, grid.spacing / reach) ^ (((index - 1) % PROBES / (PROBES - 1)) ^ 2)
+  local height, angle = 2 * (index * 0.7548777 % 1) - 1, 2.399963 * index
+  local across = r * math.sqrt(1 - height ^ 2)
+  local point = { across * math.cos(angle), across * math.sin(angle), r * height }
+  for axis = 1, index > PROBES and 3 or 0 do point[axis] = point[axis] * grid.length[axis] / shortest end
+  return point
+end
+
+---The rounding in data, which shows in how they change over a step too short to change them otherwise.
+---@param grid ylem.Grid
+---@param evaluate fun(x: number, y: number, z: number): number[]
+---@return number
+local function noise(grid, evaluate)
+  local largest, nudge = 0, 1 + 1e-12
+  for index = 1, PROBES do
+    local x, y, z = unpack(symmetry.probe(grid, index))
+    local nudged = evaluate(x * nudge, y * nudge, z * nudge)
+    for place, value in ipairs(evaluate(x, y, z)) do
+      local change = math.abs(nudged[place] - value)
+      if check.is_finite(change) then largest = math.max(largest, change) end
+    end
+  end
+  return largest
+end
+
+---Values that are not finite are passed over: they are refused, by name, where they are stored.
 ---@param grid ylem.Grid
 ---@param what string
 ---@param rank integer
@@ -58,18 +92,21 @@ end
 ---@param is_on_lattice? boolean whether `evaluate` takes finite differences
 function symmetry.check(grid, what, rank, evaluate, is_on_lattice)
   local worst, largest = { gap = 0 }, 0
-  for _, matrix in ipairs(is_on_lattice and ON_LATTICE[grid.symmetry] or EXACT[grid.symmetry] or {}) do
-    for _, point in ipairs(probes(grid)) do
-      local image = matrix == IDENTITY and { point[1], 0, 0 } or transform(matrix, 1, point)
+  for _, matrix in ipairs(is_on_lattice and ON_LATTICE[grid.symmetry] or symmetry.transformations(grid)) do
+    for index = 1, PROBES do
+      local point = symmetry.probe(grid, index)
+      local image = symmetry.image(matrix, point)
       local found = evaluate(unpack(image))
-      for place, expected in ipairs(transform(matrix, rank, evaluate(unpack(point)))) do
+      for place, expected in ipairs(symmetry.transform(matrix, rank, evaluate(unpack(point)))) do
         local gap = math.abs(found[place] - expected)
-        largest = math.max(largest, math.abs(expected))
-        if gap > worst.gap then worst = { gap = gap, point = point, image = image } end
+        if check.is_finite(gap) then
+          largest = math.max(largest, math.abs(expected))
+          if gap > worst.gap then worst = { gap = gap, point = point, image = image } end
+        end
       end
     end
   end
-  if worst.gap <= 1e-6 * largest + (is_on_lattice and 1e-7 or 1e-12) then return end
+  if worst.gap <= symmetry.TOLERANCE * largest or worst.gap <= 10 * noise(grid, evaluate) then return end
   check.fail(
     '%s does not have the grid\'s symmetry = "%s": it differs by %.3g between %s and %s. Use symmetry = "none"',
     what,

@@ -5,11 +5,10 @@
 #include "base/error.h"
 #include "base/hash.h"
 #include "base/memory.h"
-
-#define INDEX_OF(member) ((int)(offsetof(Cell, member) / sizeof(vec)))
+#include "formula/leaves.h"
 
 /* The rate of a field that is never evolved: nothing writes to it. */
-enum { ALWAYS_ZERO = INDEX_OF(rate) + YLEM_SOUND };
+enum { ALWAYS_ZERO = YLEM_MEMBER(rate) + YLEM_SOUND };
 
 static int operand_count(ylem_op op) {
   if (op < YLEM_OP_FAR) return 0;
@@ -60,15 +59,15 @@ static int index_of_node(const ylem_formula *formula, int number) {
   const ylem_node *node = &formula->nodes[number - 1];
   switch (node->op) {
   case YLEM_OP_FIELD:
-    if (node->c) return INDEX_OF(dd) + 6 * node->a + sym(node->b - 1, node->c - 1);
-    return node->b ? INDEX_OF(d) + 3 * node->a + node->b - 1 : INDEX_OF(value) + node->a;
-  case YLEM_OP_TIME: return INDEX_OF(node);
-  case YLEM_OP_POSITION: return INDEX_OF(position) + node->a - 1;
-  case YLEM_OP_SPACING: return INDEX_OF(spacing) + node->a - 1;
-  case YLEM_OP_HAMILTONIAN: return INDEX_OF(hamiltonian);
-  case YLEM_OP_MOMENTUM: return INDEX_OF(momentum) + node->a - 1;
-  case YLEM_OP_CONNECTION_RATE: return INDEX_OF(connection_rate) + node->a - 1;
-  default: return INDEX_OF(node) + number;
+    if (node->c) return YLEM_MEMBER(dd) + 6 * node->a + sym(node->b - 1, node->c - 1);
+    return node->b ? YLEM_MEMBER(d) + 3 * node->a + node->b - 1 : YLEM_MEMBER(value) + node->a;
+  case YLEM_OP_TIME: return YLEM_MEMBER(node);
+  case YLEM_OP_POSITION: return YLEM_MEMBER(position) + node->a - 1;
+  case YLEM_OP_SPACING: return YLEM_MEMBER(spacing) + node->a - 1;
+  case YLEM_OP_HAMILTONIAN: return YLEM_MEMBER(hamiltonian);
+  case YLEM_OP_MOMENTUM: return YLEM_MEMBER(momentum) + node->a - 1;
+  case YLEM_OP_CONNECTION_RATE: return YLEM_MEMBER(connection_rate) + node->a - 1;
+  default: return YLEM_MEMBER(node) + number;
   }
 }
 

@@ -1,5 +1,6 @@
 #include "grid/probe.h"
 
+#include "grid/images.h"
 #include "grid/stencil.h"
 
 enum { NODES = 2 * YLEM_GHOSTS };
@@ -127,16 +128,6 @@ static bool probe_cartesian(const ylem_probe *probe, const double point[3], Cell
   return true;
 }
 
-/* The rotation that carries the stored point onto a point of a spherical or axial grid. */
-static Tensor rotation_onto(const ylem_grid *grid, const double point[3]) {
-  const double across = sqrt(point[0] * point[0] + point[1] * point[1]);
-  const double z = grid->symmetry == YLEM_SPHERICAL ? point[2] : 0,
-               r = sqrt(across * across + z * z);
-  const double c = across > 0 ? point[0] / across : 1, s = across > 0 ? point[1] / across : 0;
-  const double level = r > 0 ? across / r : 1, rise = r > 0 ? z / r : 0;
-  return (Tensor){{{c * level, -s, -c * rise}, {s * level, c, -s * rise}, {rise, 0, level}}};
-}
-
 static void rotate(const Tensor *rotation, int rank, double *components) {
   const double(*R)[3] = rotation->c;
   if (rank == 1) {
@@ -152,7 +143,7 @@ static void rotate(const Tensor *rotation, int rank, double *components) {
 static void rotated_values(const ylem_probe *probe, const double point[3], ylem_need least,
                            double values[YLEM_FIELD_COUNT]) {
   const ylem_field_set *fields = &probe->layout->fields;
-  const Tensor rotation = rotation_onto(probe->grid, point);
+  const Tensor rotation = ylem_rotation_onto(probe->grid, point);
   double folded[3], weight[NODES * NODES];
   ptrdiff_t offset[NODES * NODES];
   Weights x, z;

@@ -101,6 +101,12 @@ static int set_gauge(lua_State *L) {
   return push_status(L, ylem_sim_set_gauge(check_simulation(L, 1), &gauge, &error), &error);
 }
 
+static int set_far_point(lua_State *L) {
+  const double *point = get_triple(L, 2, "far");
+  ylem_error error;
+  return push_status(L, ylem_sim_set_far_point(check_simulation(L, 1), point, &error), &error);
+}
+
 static int step(lua_State *L) {
   const double until = luaL_checknumber(L, 2);
   ylem_error error;
@@ -237,6 +243,7 @@ void add_simulation_functions(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {{"memory_needed", memory_needed},
                                        {"create", create},
                                        {"set_gauge", set_gauge},
+                                       {"set_far_point", set_far_point},
                                        {"step", step},
                                        {"progress", progress},
                                        {"assign", assign},

@@ -15,7 +15,7 @@ static void evaluate_probed(const ylem_config *config, const ylem_routine *routi
   for (int o = 0; o < routine->output_count; o++) values[o] = routine_output(routine, cell, o);
 }
 
-/* The far point is the box's corner. On an open grid, waves pass through that, so its fields are
+/* On an open grid the far point is the box's corner. Waves pass through that, so its fields are
  * read from the undisturbed universe at the end of the outskirts. */
 static double far_value(const ylem_sim *sim, const double *state, const ylem_routine *routine,
                         const double *uniform) {
@@ -23,11 +23,11 @@ static double far_value(const ylem_sim *sim, const double *state, const ylem_rou
   const ylem_needs needs = needs_of(routine);
   const ylem_probe probe = ylem_probe_for(&sim->grid, &sim->storage.layout, state, &needs);
   double farthest[3], value = 0;
-  FOR(a) farthest[a] = axis[a].outskirts ? axis[a].centre[axis[a].cells - 1] : axis[a].length / 2;
+  FOR(a) farthest[a] = axis[a].outskirts ? axis[a].centre[axis[a].cells - 1] : sim->far_point[a];
   Cell cell;
   start_routine(routine, uniform, &cell);
   if (ylem_probe_at(&probe, farthest, &cell)) {
-    FOR(a) cell.position[a] = axis[a].length / 2;
+    FOR(a) cell.position[a] = sim->far_point[a];
     evaluate_probed(&sim->config, routine, &cell, &value);
   }
   if (sim->grid.is_split) ylem_ranks_merge(&value, 1);

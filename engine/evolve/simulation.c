@@ -37,6 +37,7 @@ static ylem_status check_config(const ylem_config *config, ylem_error *error) {
 static ylem_status lay_foundation(ylem_sim *sim, const ylem_config *config, ylem_error *error) {
   YLEM_TRY(check_config(config, error));
   sim->config = *config;
+  FOR(a) sim->far_point[a] = config->length[a] / 2;
   sim->kernel = ylem_choose_kernel(error);
   return sim->kernel ? ylem_grid_init(&sim->grid, config, error) : YLEM_INVALID;
 }
@@ -132,6 +133,22 @@ ylem_status ylem_sim_set_gauge(ylem_sim *sim, const ylem_gauge *gauge, ylem_erro
   if (needs_storage) ylem_storage_release(&loser->storage);
   if (status == YLEM_OK) *sim = trial;
   return status;
+}
+
+ylem_status ylem_sim_set_far_point(ylem_sim *sim, const double point[3], ylem_error *error) {
+  FOR(a)
+    if (!isfinite(point[a])) return YLEM_FAIL(error, YLEM_INVALID, "the far point is not finite");
+  if (ylem_grid_is_rotated(&sim->grid) || SUM(a, point[a] != sim->far_point[a]) == 0)
+    return YLEM_OK;
+  ylem_sim trial = *sim;
+  FOR(a) trial.far_point[a] = point[a];
+  trial.clock.pace_gauge = 0;
+  if (trial.gauge.sets_lapse) {
+    ylem_storage_copy(&sim->storage.layout, sim->storage.now, trial.storage.next);
+    YLEM_TRY(ylem_commit_draft(&trial, sim->clock.progress.t, error));
+  }
+  *sim = trial;
+  return YLEM_OK;
 }
 
 ylem_status ylem_sim_create(const ylem_config *config, const ylem_gauge *gauge, ylem_sim **sim,

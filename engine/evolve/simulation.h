@@ -21,6 +21,7 @@ struct ylem_sim {
   ylem_storage storage;
   ylem_compiled_gauge gauge;
   ylem_clock clock;
+  double far_point[3];
 };
 
 static inline ylem_domain ylem_domain_of(const ylem_sim *sim) {

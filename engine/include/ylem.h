@@ -83,9 +83,9 @@ typedef enum {
   YLEM_OP_HAMILTONIAN,     /* R + K² − K_ij K^ij − 16πρ */
   YLEM_OP_MOMENTUM,        /* D_j K^j_a − D_a K − 8π S_a */
   YLEM_OP_CONNECTION_RATE, /* (∂t − β·∂) Γ̄^a */
-  YLEM_OP_FAR,             /* node a at the point farthest from the origin */
-  YLEM_OP_MEAN,            /* node a, averaged over the coordinate volume of the stored cells */
-  YLEM_OP_NEGATE,          /* the functions of node a */
+  YLEM_OP_FAR,             /* node a at the far point: see ylem_sim_set_far_point */
+  YLEM_OP_MEAN,   /* node a, averaged over the rings, shells or planes of the stored cells */
+  YLEM_OP_NEGATE, /* the functions of node a */
   YLEM_OP_ABS,
   YLEM_OP_SQRT,
   YLEM_OP_EXP,
@@ -206,6 +206,10 @@ void ylem_sim_destroy(ylem_sim *sim);
 
 /* Own fields keep their values if their names stay. A shift that is dropped becomes zero. */
 ylem_status ylem_sim_set_gauge(ylem_sim *sim, const ylem_gauge *gauge, ylem_error *error);
+
+/* Says where a periodic box is least disturbed. At first that is its corner. An axial or spherical
+ * grid has no need of it, and reads far values from the universe outside its box. */
+ylem_status ylem_sim_set_far_point(ylem_sim *sim, const double point[3], ylem_error *error);
 
 /* Takes one RK4 step, sized so that repeated calls land exactly on `until`, which may be INFINITY.
  */

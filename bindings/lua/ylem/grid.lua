@@ -61,6 +61,52 @@ function Grid:wrap(x, y, z)
     z - length[3] * floor(z / length[3] + 0.5)
 end
 
+---The shortest way from one point to another.
+---@param from number[]
+---@param to number[]
+---@return number distance, number[] displacement
+function Grid:separation(from, to)
+  local x, y, z = self:wrap(to[1] - from[1], to[2] - from[2], to[3] - from[3])
+  return math.sqrt(x * x + y * y + z * z), { x, y, z }
+end
+
+---A coordinate, counted in cells from the origin. It goes on past the box's edge.
+---@param axis integer
+---@param x number
+---@return number
+function Grid:in_cells(axis, x)
+  local faces, length = self.axes[FOLLOWS[self.symmetry][axis]].faces, self.length[axis]
+  local laps = self:is_periodic() and math.floor(x / length + 0.5) or 0
+  local within, low, high = math.abs(x - laps * length), 1, #faces
+  while high - low > 1 do
+    local middle = math.floor((low + high) / 2)
+    if faces[middle] > within then
+      high = middle
+    else
+      low = middle
+    end
+  end
+  local count = low - 1 + (within - faces[low]) / (faces[high] - faces[low]) - (faces[1] < 0 and self.n[axis] / 2 or 0)
+  return laps * self.n[axis] + (x < laps * length and -count or count)
+end
+
+---How many cells a ball's radius spans, along the axis where they are fewest.
+---@param centre number[]
+---@param radius number
+---@return number
+function Grid:cells_across(centre, radius)
+  local fewest = math.huge
+  for axis = 1, 3 do
+    fewest = math.min(fewest, self:in_cells(axis, centre[axis] + radius) - self:in_cells(axis, centre[axis] - radius))
+  end
+  return fewest / 2
+end
+
+---The longest edge of the cell at a point.
+---@param point number[]
+---@return number
+function Grid:spacing_at(point) return self.spacing / self:cells_across(point, self.spacing) end
+
 ---The cell centres and faces along an axis of the whole box, mirror images included.
 ---@param axis integer
 ---@return number[] centres, number[] faces

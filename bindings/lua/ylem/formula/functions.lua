@@ -35,7 +35,7 @@ function functions.where(condition, yes, no)
   return symbol.leaf("where", symbol.node(condition), symbol.node(yes), symbol.node(no))
 end
 
----The value at the point farthest from the origin.
+---The value at the far point, where the box is least disturbed.
 ---@param value ylem.Value
 ---@return ylem.Value
 function functions.far(value) return type(value) == "number" and value or symbol.unary("far", value) end

@@ -6,15 +6,6 @@ local centres = {}
 
 local FAINTEST = 1e-3 -- of the greatest departure of ζ from its background: lower summits are not peaks
 
----@param a number[]
----@param b number[]
----@param grid ylem.Grid
----@return number
-function centres.distance(a, b, grid)
-  local x, y, z = grid:wrap(a[1] - b[1], a[2] - b[2], a[3] - b[3])
-  return math.sqrt(x * x + y * y + z * z)
-end
-
 ---Whether two summits are one: they are close, with no valley between them.
 ---@param zeta ylem.Height
 ---@param a ylem.Seed
@@ -22,7 +13,7 @@ end
 ---@param grid ylem.Grid
 ---@return boolean
 local function is_same(zeta, a, b, grid)
-  if centres.distance(a.centre, b.centre, grid) > 2 * math.min(a.size, b.size) then return false end
+  if grid:separation(a.centre, b.centre) > 2 * math.min(a.size, b.size) then return false end
   local from, lower = a.centre, math.min(a.height, b.height)
   local x, y, z = grid:wrap(b.centre[1] - from[1], b.centre[2] - from[2], b.centre[3] - from[3])
   for part = 1 / 8, 7 / 8, 1 / 8 do
@@ -40,7 +31,7 @@ end
 ---@param grid ylem.Grid
 ---@return boolean
 local function is_on_shell(zeta, summit, middle, background, grid)
-  local r, centre = centres.distance(summit.centre, middle.centre, grid), middle.centre
+  local r, centre = grid:separation(summit.centre, middle.centre), middle.centre
   local relief = math.min(math.abs(summit.height - middle.height), math.abs(summit.height - background))
   local aside = zeta(grid:wrap(centre[1] + 0.48 * r, centre[2] + 0.6 * r, centre[3] + 0.64 * r))
   if math.abs(aside - summit.height) > relief / 2 then return false end -- which spares most of the work

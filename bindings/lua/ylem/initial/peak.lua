@@ -74,7 +74,7 @@ local function reach_of(summit, all, grid)
   local reach
   for _, other in ipairs(all) do
     if other.height > summit.height and differ(other.height, summit.height, 1e-9) then
-      reach = math.min(reach or math.huge, centres.distance(summit.centre, other.centre, grid))
+      reach = math.min(reach or math.huge, (grid:separation(summit.centre, other.centre)))
     end
   end
   return reach

@@ -2,9 +2,13 @@
 -- What a rule must remember goes in sim.memory, which checkpoints and marks keep.
 local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
+local core = require "ylem.core"
+local dispersal = require "ylem.analysis.dispersal"
 local functions = require "ylem.formula.functions"
 local hooks = require "ylem.sim.hooks"
+local landmarks = require "ylem.sim.landmarks"
 local process = require "ylem.util.process"
+local record = require "ylem.formula.record"
 
 local stop = {}
 
@@ -38,14 +42,26 @@ function stop.horizon(options)
   return rule("horizon", options.every, holds, function(sim) return sim.private.tracking.is_near and 1 or 8 end)
 end
 
----How sharply the metric, the lapse and K bend from one cell to the next, over what a resolved
----solution can. Where the cells are wide for their distance from the centre, smooth fields bend more.
 ---@param u table
 ---@param grid ylem.Grid
+---@param peaks number[][]
 ---@return ylem.Value
-local function roughness(u, grid)
+local function distance_from_peaks(u, grid, peaks)
+  if grid.symmetry == "planar" then return grid.length[1] / 4 end
+  local least = math.huge
+  for _, peak in ipairs(peaks) do least = math.min(least, landmarks.distance_squared(grid, u, peak)) end
+  return math.sqrt(least)
+end
+
+---How sharply the metric, the lapse and K bend from one cell to the next, over what a resolved
+---solution can. Where the cells are wide for their distance from a peak, smooth fields bend more.
+---@param u table
+---@param grid ylem.Grid
+---@param peaks number[][]
+---@return ylem.Value
+local function roughness(u, grid, peaks)
   local worst, lapse = 0, math.max(math.abs(u.alpha), math.abs(u.far.alpha))
-  local distance = grid.symmetry == "planar" and grid.length[1] / 4 or u.r
+  local distance = distance_from_peaks(u, grid, peaks)
   for i = 1, 3 do
     local width = u.spacing[i]
     local function kink(field) return math.abs(calculus.d(calculus.d(field, i), i)) * width ^ 2 end
@@ -72,40 +88,21 @@ function stop.coordinate_shock(options)
   options =
     check.options("ylem.stop.coordinate_shock", options, { tolerance = { check.positive, default = 1 }, every = EVERY })
   return rule("coordinate_shock", options.every, function(sim)
-    return sim:max(function(u) return roughness(u, sim.grid) end) > options.tolerance
+    local function formula(u) return roughness(u, sim.grid, landmarks.stored_peaks(sim)) end
+    return check.ok(core.summarise(sim.private.engine, record.scalar(sim.private.setting, "roughness", formula))).max
+      > options.tolerance
   end)
 end
 
----@param sim ylem.Simulation
----@return number
-local function largest_compaction(sim)
-  local radii = { 0.45 * math.min(unpack(sim.grid.length)) }
-  while radii[#radii] > 2 * sim.grid.spacing do radii[#radii + 1] = radii[#radii] / 1.4 end
-  return math.max(unpack(sim:compaction(radii)))
-end
-
----@param u table
----@return ylem.Value
-local function excess_density(u) return u.rho0 / u.far.rho0 - 1 end
-
----Stops when the over-density has been blown apart. A near-critical centre lingers at any lapse, but it
----stays dense. So the centre must be emptier than the background, the densest point anywhere must have
----lost half its excess, and no sphere may be near the compaction that collapse needs.
+---Stops when every over-density has been blown apart.
 ---@param options? { every?: integer }
 ---@return fun(sim: ylem.Simulation): string?
 function stop.dispersal(options)
   options = check.options("ylem.stop.dispersal", options, { every = EVERY })
   return rule("dispersal", options.every, function(sim)
     if not sim.fluid then check.fail "ylem.stop.dispersal needs a fluid, but the simulation has fluid = false" end
-    local excess, w = sim:max(excess_density), sim.fluid.w
-    sim.memory.peak_excess = math.max(sim.memory.peak_excess or 0, excess)
-    if
-      excess > sim.memory.peak_excess / 2 or sim:at(excess_density, unpack(sim.initial.centre or { 0, 0, 0 })) >= 0
-    then
-      return false
-    end
-    local collapses_above = math.sin(math.pi * math.sqrt(w) / (1 + 3 * w)) ^ 2 -- Harada, Yoo and Kohri's estimate
-    return largest_compaction(sim) < 0.4 * collapses_above and not sim:horizon()
+    sim.memory.dispersal = sim.memory.dispersal or {}
+    return dispersal.holds(sim, sim.memory.dispersal)
   end)
 end
 

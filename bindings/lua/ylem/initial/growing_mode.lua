@@ -126,6 +126,7 @@ return function(options)
       type = peak.type(measures),
       centre = measures.centre,
       peaks = peak.list(peaks, "compaction", factor),
+      doubts = profile.doubts,
     }
   end
   return initial.new { kind = "growing_mode", apply = apply }

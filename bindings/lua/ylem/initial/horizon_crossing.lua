@@ -59,6 +59,7 @@ local function report_on(profile, scale, peaks)
     type = peak.type(measures),
     centre = measures.centre,
     peaks = peak.list(peaks, "delta", 1),
+    doubts = profile.doubts,
   }
 end
 

@@ -23,6 +23,7 @@ local text = require "ylem.util.text"
 ---@field has_set_width? boolean whether the user gave the width as an option
 ---@field is_round? boolean whether `curve` is the whole of it
 ---@field range? number[] where to look for r_m
+---@field doubts? string[] reasons not to trust it, which the user has been told
 ---@field r_m? number|false that of `curve`, once it has been measured
 ---@field average? fun(scale: number, grid: ylem.Grid, centre: number[]): ylem.Curve its exact average over spheres
 local Profile, kind = check.class "a profile from ylem.profile"

@@ -22,7 +22,10 @@ return function(parts)
   for index, part in ipairs(parts) do
     if part.is_free then check.fail("ylem.profile.sum: part %d needs a width of its own, such as sigma", index) end
   end
-  local result = profile.new {}
+  local result = profile.new { doubts = {} }
+  for _, part in ipairs(parts) do
+    for _, doubt in ipairs(part.doubts or {}) do table.insert(result.doubts, doubt) end
+  end
   function result.build(scale, grid, needs_hessian)
     local total
     for _, part in ipairs(parts) do

@@ -16,10 +16,12 @@ local warned = {}
 ---A search reads its table for every run, but need hear of a doubt only once.
 ---@param path string
 ---@param doubt string
+---@return string
 local function warn_once(path, doubt)
   local message = ("%s: %s"):format(path, doubt)
   if not warned[message] then process.warn("%s", message) end
   warned[message] = true
+  return message
 end
 
 ---Refuses a table that misses the centre, or that stops while its rows still change.
@@ -88,6 +90,7 @@ end
 ---@param path string
 ---@param curve ylem.Curve
 ---@param pieces ylem.Piece[]
+---@return string? doubt
 local function check_density(path, curve, pieces)
   local largest = largest_laplacian(curve, pieces)
   local digits, from_digits = worst_error(pieces, error_from_digits, largest)
@@ -95,15 +98,15 @@ local function check_density(path, curve, pieces)
   if digits >= MEANINGLESS or digits ~= digits then
     check.fail("%s has too few digits to give the density: %s. Save r and ζ with more digits", path, from_digits)
   elseif gaps >= DOUBTFUL and gaps > digits then
-    warn_once(path, ("the density is in doubt: %s. Save more rows there"):format(from_gaps))
+    return warn_once(path, ("the density is in doubt: %s. Save more rows there"):format(from_gaps))
   elseif digits >= DOUBTFUL then
-    warn_once(path, ("the density is in doubt: %s. Save r and ζ with more digits"):format(from_digits))
+    return warn_once(path, ("the density is in doubt: %s. Save r and ζ with more digits"):format(from_digits))
   end
 end
 
 ---@param path string
 ---@param data ylem.Columns
----@return ylem.Curve
+---@return ylem.Curve, string? doubt
 local function curve_through(path, data)
   local is_flat = true
   for _, zeta in ipairs(data.y) do is_flat = is_flat and zeta == data.y[1] end
@@ -111,8 +114,7 @@ local function curve_through(path, data)
     return function() return data.y[1], 0, 0 end
   end
   local curve, pieces = smooth.even_curve(noise.estimate(data))
-  check_density(path, curve, pieces)
-  return curve
+  return curve, check_density(path, curve, pieces)
 end
 
 ---@param path string
@@ -127,11 +129,12 @@ return function(path, options)
   })
   local data = columns.read(path, { x = RADIUS, y = ZETA, fewest = smooth.FEWEST_SAMPLES, columns = options.columns })
   check_extent(data)
-  local curve, amplitude, radii = curve_through(path, data), options.amplitude, data.x
+  local amplitude, radii, curve, doubt = options.amplitude, data.x, curve_through(path, data)
   local result = profile.from_curve(function(r)
     local zeta, slope, curvature = curve(r)
     return amplitude * zeta, amplitude * slope, amplitude * curvature
   end, options)
   result.range = { (radii[1] > 0 and radii[1] or radii[2]) / 4, radii[#radii] }
+  result.doubts = { doubt }
   return result
 end

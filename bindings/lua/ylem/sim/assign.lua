@@ -144,7 +144,7 @@ function assign.set(sim, name, formula)
     check_symmetry(sim, "the new " .. part.name, part.rank, { nodes = recorded.nodes, outputs = outputs })
   end
   commit(sim, recorded)
-  sim.private.tracking.steps = nil
+  sim.private.tracking = { surfaces = sim.private.tracking.surfaces }
 end
 
 return assign

@@ -1,5 +1,6 @@
 -- Telling the user how a run is going: one live line on a terminal, plain lines in a log.
 local core = require "ylem.core"
+local doubts = require "ylem.sim.doubts"
 local process = require "ylem.util.process"
 local text = require "ylem.util.text"
 
@@ -62,12 +63,11 @@ function Progress:finish()
   local sim = self.sim
   process.status ""
   if sim.repairs <= self.repairs then return end
-  process.warn(
-    "the fluid was repaired %d times, last at t = %.4g and %s",
-    sim.repairs - self.repairs,
-    sim.last_repair.t,
-    text.point(sim.last_repair)
-  )
+  local function report(count)
+    return ("the fluid was repaired %d times, last at t = %.4g and %s"):format(count, sim.last_repair.t, text.point(sim.last_repair))
+  end
+  process.warn("%s", report(sim.repairs - self.repairs))
+  doubts.raise(sim, "repairs", report(sim.repairs), true)
 end
 
 return Progress

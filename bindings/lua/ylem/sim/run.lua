@@ -3,6 +3,7 @@ local Progress = require "ylem.sim.progress"
 local check = require "ylem.util.check"
 local clock = require "ylem.sim.clock"
 local core = require "ylem.core"
+local doubts = require "ylem.sim.doubts"
 local hooks = require "ylem.sim.hooks"
 local pause = require "ylem.prompt.pause"
 local process = require "ylem.util.process"
@@ -19,13 +20,17 @@ local run = {}
 ---@field steps integer
 ---@field repairs integer
 ---@field horizon? ylem.Horizon
+---@field doubts string[]
 
 local INTERRUPTED = 130
 
 ---@param sim ylem.Simulation
 ---@param message string
 local function break_down(sim, message)
-  local folder = sim.private.folder
+  local folder, undefined = sim.private.folder, steering.find_undefined(sim)
+  if undefined then
+    message = ("%s; look for a root or a logarithm of a negative number, or a division by zero. The state at t = %.6g is kept"):format(undefined, sim.t)
+  end
   if folder then
     local saved, path = pcall(function()
       local file = folder:claim("last_good_state.h5", true)
@@ -34,7 +39,8 @@ local function break_down(sim, message)
     end)
     message = message .. (saved and ", and saved in " .. path or ", but could not be saved: " .. path)
   end
-  check.fail("%s", message)
+  local diagnosis = steering.diagnose(sim)
+  check.fail("%s%s", message, diagnosis and ". Note that " .. diagnosis or "")
 end
 
 ---@param sim ylem.Simulation
@@ -145,7 +151,12 @@ function run.run(sim, options)
     check.fail("sim:run: to = %g is in the past, as t = %g", options.to, sim.t)
   end
   local reason = advance(sim, { to = options.to, steps = math.huge, obeys_rules = true }, options.progress)
-  return { reason = reason, t = sim.t, steps = sim.steps, repairs = sim.repairs, horizon = (sim:horizon()) }
+  local result = { reason = reason, t = sim.t, steps = sim.steps, repairs = sim.repairs, horizon = (sim:horizon()) }
+  local has_ended_badly = reason == "coordinate_shock" or sim.repairs > 0
+  local diagnosis = has_ended_badly and steering.diagnose(sim)
+  if diagnosis then doubts.raise(sim, "slicing", diagnosis) end
+  result.doubts = doubts.list(sim)
+  return result
 end
 
 return run

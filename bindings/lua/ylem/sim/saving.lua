@@ -4,6 +4,7 @@ local clock = require "ylem.sim.clock"
 local core = require "ylem.core"
 local hooks = require "ylem.sim.hooks"
 local json = require "ylem.util.json"
+local landmarks = require "ylem.sim.landmarks"
 local steering = require "ylem.sim.steering"
 local text = require "ylem.util.text"
 
@@ -20,7 +21,7 @@ local saving = { methods = {} }
 ---@return ylem.Notes
 function saving.notes(sim)
   local private = sim.private
-  return { memory = sim.memory, tracking = private.tracking, gauge = private.in_force }
+  return { memory = sim.memory, tracking = private.tracking, gauge = private.in_force, landmarks = private.landmarks, doubts = private.doubts }
 end
 
 ---@param sim ylem.Simulation
@@ -30,6 +31,7 @@ local function recall(sim, notes)
   for key in pairs(memory) do memory[key] = nil end
   for key, value in pairs(json.copy(notes.memory)) do memory[key] = value end
   sim.private.tracking = json.copy(notes.tracking)
+  sim.private.doubts = json.copy(notes.doubts or {})
   clock.read(sim)
 end
 
@@ -52,6 +54,7 @@ end
 ---@param notes ylem.Notes
 function saving.load(sim, path, notes)
   check.ok(core.restore(sim.private.engine, path))
+  landmarks.adopt(sim, notes.landmarks or sim.private.landmarks)
   recall(sim, notes)
 end
 
@@ -106,6 +109,7 @@ function saving.methods.rewind(sim, mark)
   if mark.owner ~= private.config then check.fail "sim:rewind: this mark was made by another simulation" end
   if not mark.state then check.fail "sim:rewind: this mark was made before the checkpoint that the run resumed from" end
   check.ok(core.set_gauge(private.engine, mark.notes.gauge))
+  landmarks.adopt(sim, mark.notes.landmarks)
   check.ok(core.rewind(private.engine, mark.state))
   private.gauge, private.recorded = mark.gauge, mark.recorded
   recall(sim, mark.notes)

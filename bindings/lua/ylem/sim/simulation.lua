@@ -4,7 +4,9 @@ local Gauge = require "ylem.gauge.gauge"
 local check = require "ylem.util.check"
 local clock = require "ylem.sim.clock"
 local core = require "ylem.core"
+local doubts = require "ylem.sim.doubts"
 local initial = require "ylem.initial.initial"
+local landmarks = require "ylem.sim.landmarks"
 local params = require "ylem.params"
 local pause = require "ylem.prompt.pause"
 local process = require "ylem.util.process"
@@ -175,6 +177,8 @@ local function start(sim, options)
   clock.read(sim)
   steering.adopt(sim, private.recorded)
   private.view.initial = initial.new(options.initial.apply(sim))
+  landmarks.survey(sim)
+  for _, doubt in ipairs(sim.initial.doubts or {}) do doubts.raise(sim, doubt, doubt, true) end
   steering.start_fields(sim, {})
   steering.check_symmetry(sim, private.recorded)
   private.is_ready = true
@@ -205,6 +209,7 @@ function simulation.new(options)
   if process.check then rehearse(config, bytes, complaint) end
   local private =
     { config = config, gauge = gauge, recorded = recorded, depth = 0, history = {}, tracking = { surfaces = {} } }
+  private.doubts = {}
   private.view = { grid = config.grid, fluid = options.fluid, bytes = bytes, memory = {}, hooks = {}, rules = {} }
   private.engine = check.ok(core.create(config, recorded))
   local sim = setmetatable({ private = private }, Simulation)

@@ -1,6 +1,7 @@
 -- What coordinate spheres about the peak measure: expansion, mass and compaction.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local landmarks = require "ylem.sim.landmarks"
 
 local spheres = {}
 
@@ -16,7 +17,7 @@ local RADII = check.either(check.positive, check.list(check.positive))
 ---@return number|number[]
 local function measure(sim, what, r, centre, reading)
   local radii = type(check.value(what .. ": r", r, RADII)) == "table" and r or { r }
-  centre = centre and check.value(what .. ": the centre", centre, check.point) or sim.initial.centre or { 0, 0, 0 }
+  centre = centre and check.value(what .. ": the centre", centre, check.point) or landmarks.peaks(sim)[1]
   local half = math.min(unpack(sim.grid.length)) / 2
   for _, radius in ipairs(radii) do
     if radius > half then

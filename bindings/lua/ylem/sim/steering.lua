@@ -4,6 +4,7 @@ local Graph = require "ylem.formula.graph"
 local assign = require "ylem.sim.assign"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local record = require "ylem.formula.record"
 local text = require "ylem.util.text"
 
 local steering = {}
@@ -86,6 +87,25 @@ local function amplifying(recorded)
   local is_negative = graph:node("less", recorded.lapse_stiffness, zero)
   local has_lapse = graph:node("less", zero, graph:node("field", core.fields.alpha.first))
   return { nodes = graph.nodes, outputs = { graph:node("multiply", is_negative, has_lapse) } }
+end
+
+---The first of the gauge's formulas that is not finite in the present state, and where.
+---@param sim ylem.Simulation
+---@return string?
+function steering.find_undefined(sim)
+  local recorded, gauge = sim.private.in_force, sim.private.gauge
+  local parts = {
+    { "the slicing" .. record.origin(gauge.slicing.rate), { recorded.lapse_rate } },
+    { "the shift" .. record.origin(gauge.shift.rate), recorded.shift_rate[1] > 0 and recorded.shift_rate or {} },
+    { "the rate of one of the script's fields", recorded.outputs },
+  }
+  for _, part in ipairs(parts) do
+    for _, node in ipairs(part[2]) do
+      local summary = check.ok(core.summarise(sim.private.engine, { nodes = recorded.nodes, outputs = { node } }))
+      local site = not check.is_finite(summary.max) and summary.max_site or not check.is_finite(summary.min) and summary.min_site
+      if site then return ("%s is not finite at %s"):format(part[1], text.point(site)) end
+    end
+  end
 end
 
 ---For a run that has ended badly: a sentence if the slicing in force drives K away from the background.

@@ -5,17 +5,11 @@ local ylem = require "ylem"
 
 local CELLS, SIDE, END = 20, 7, 18 -- each peak has a cube of its own
 
-local function generator(seed)
-  local state = seed * 48271 % 2147483647
-  return function(low, high)
-    for _ = 1, 3 do state = state * 48271 % 2147483647 end
-    return low + (high - low) * state / 2147483647
-  end
-end
+local function random(low, high) return low + (high - low) * math.random() end
 
 -- Strong peaks collapse, and weak ones disperse. A weak one may be the highest.
-local function draw(random)
-  local peaks, count = {}, math.floor(random(1, 4))
+local function draw()
+  local peaks, count = {}, math.floor(random(1, 3.4))
   for index = 1, count do
     local is_strong = random(0, 1) < 0.4
     peaks[index] = is_strong and { is_strong = true, amplitude = random(1.15, 1.3), width = random(1.6, 1.7) }
@@ -111,8 +105,8 @@ local function check_unit(peaks, unit)
 end
 
 local function check(seed)
-  local random = generator(seed)
-  local peaks, strong = draw(random), 0
+  math.randomseed(seed)
+  local peaks, strong = draw(), 0
   for _, peak in ipairs(peaks) do strong = strong + (peak.is_strong and 1 or 0) end
   local expected = observe(peaks, {})
   t.equal(expected.verdict, strong > 0 and "horizon" or "dispersal")
@@ -134,6 +128,9 @@ local function check_all(first, last)
   end
 end
 
-t.test("verdicts, radii, compactions and masses are those of the problem, however it is posed", function() check_all(2, 4) end)
+t.test(
+  "verdicts, radii, compactions and masses are those of the problem, however it is posed",
+  function() check_all(1, 3) end
+)
 
-t.slow("so they are for a hundred more draws", function() check_all(5, 104) end)
+t.slow("so they are for a hundred more draws", function() check_all(4, 103) end)

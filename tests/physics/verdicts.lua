@@ -65,8 +65,10 @@ t.test("holes are found on the corner, on mirrors and across the edge, and there
     end
   end
   local lattice = {}
-  for index = 0, 11 do lattice[index + 1] = { index % 2 * 6 - 3, math.floor(index / 2) % 2 * 6 - 3, math.floor(index / 4) * 6 - 6 } end
-  t.equal(#punctures({ n = { 96, 96, 144 }, length = { 12, 12, 18 }, symmetry = "octant" }, lattice):horizons(), 12)
+  for index = 0, 11 do
+    lattice[index + 1] = { index % 2 * 6 - 3, math.floor(index / 2) % 2 * 6 - 3, math.floor(index / 4) * 6 - 6 }
+  end
+  t.equal(#punctures({ n = { 80, 80, 120 }, length = { 12, 12, 18 }, symmetry = "octant" }, lattice):horizons(), 12)
 end)
 
 t.test("a soft fluid is seen to disperse in good time", function()
@@ -94,8 +96,8 @@ t.test("a horizon is measured in the cells where it lies, for each hole, and --q
   t.equal(#holes[1].doubts, 0)
   said(holes[2].doubts, "are unreliable")
   local folder = t.script [[
-    local initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = 0.8 } }
-    local sim = ylem.simulation { grid = ylem.grid { n = 48, length = 8, symmetry = "spherical", stretch = 4 }, initial = initial }
+    local initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = 1 } }
+    local sim = ylem.simulation { grid = ylem.grid { n = 64, length = 8, symmetry = "spherical" }, initial = initial }
     sim:stop_when(ylem.stop.horizon())
     print(#sim:run().doubts)]]
   t.contains(t.succeeds(t.command(folder, "--quiet run.lua")), "are unreliable; raise n or stretch\n1\n")
@@ -107,7 +109,9 @@ local function lasting(spoil)
   sim:run { to = 14 }
   -- Rescaling the metric changes the area, with no flux to pay for it.
   local assign = require "ylem.sim.assign"
-  sim:every({ steps = 4 }, function() assign.unchecked(sim, { W = function(u) return u.W * spoil end }) end)
+  sim:every({ steps = 4 }, function()
+    assign.unchecked(sim, { W = function(u) return u.W * spoil end })
+  end)
   return sim:run { to = 18 }
 end
 

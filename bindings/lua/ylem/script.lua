@@ -29,8 +29,10 @@ function script.explain(failure)
   if not name then return message end
   for _, pattern in ipairs(LUA_ERRORS) do
     if cause:find(pattern) then
-      return ("%sylem could not handle this call. Look for a nil, a NaN or a wrong type in what it was given, and "
-        .. "please report this fault of ylem's (%s, line %s: %s)"):format(check.where(), name, line, cause)
+      return (
+        "%sylem could not handle this call. Look for a nil, a NaN or a wrong type in what it was given, and "
+        .. "please report this fault of ylem's (%s, line %s: %s)"
+      ):format(check.where(), name, line, cause)
     end
   end
   return check.where() .. cause

@@ -43,7 +43,8 @@ local function coarseness(sim, surface)
     name_of(surface.centre, surface.min_radius),
     cells,
     sim.t,
-    sim.private.gauge.shift.rate and "raise n, or use a slower shift such as ylem.puncture.shift()" or "raise n or stretch"
+    sim.private.gauge.shift.rate and "raise n, or use a slower shift such as ylem.puncture.shift()"
+      or "raise n or stretch"
   )
 end
 
@@ -52,7 +53,9 @@ end
 ---@param last ylem.Account
 local function balance(now, last)
   local gain = now.mass - last.mass
-  if not (now.flux and last.flux) or now.steps - last.steps > LONGEST_GAP or gain > LARGEST_GAIN * now.mass then return end
+  if not (now.flux and last.flux) or now.steps - last.steps > LONGEST_GAP or gain > LARGEST_GAIN * now.mass then
+    return
+  end
   local function inflow(flux) return flux.per_time * (now.t - last.t) + flux.per_radius * (now.radius - last.radius) end
   local before, after = inflow(last.flux), inflow(now.flux)
   now.unexplained = now.unexplained + gain - (before + after) / 2

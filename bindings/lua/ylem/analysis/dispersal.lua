@@ -28,7 +28,9 @@ function dispersal.compaction(sim, centre)
   local densities = check.ok(core.sample(engine, record.scalar(sim.private.setting, "rho0", "rho0"), points))
   for index, measures in ipairs(check.ok(core.spheres(engine, { centre = centre, degree = DEGREE, radii = radii }))) do
     local R, rho0 = math.sqrt(measures.area / (4 * math.pi)), 0
-    for n, direction in ipairs(directions) do rho0 = rho0 + direction.weight * densities[(index - 1) * #directions + n] end
+    for n, direction in ipairs(directions) do
+      rho0 = rho0 + direction.weight * densities[(index - 1) * #directions + n]
+    end
     largest = math.max(largest, 2 * measures.hawking_mass / R - 8 * math.pi / 3 * rho0 * R * R)
   end
   return largest

@@ -22,7 +22,8 @@ local function coefficients(u, w, count)
     local v = sign * ruler * u.v[s]
     local S_s = (u.rho + pressure) * v
     local per_radius = (u.rho - S_s) * ruler
-    values[2 * index - 1], values[2 * index] = (S_s * v + pressure - S_s) * u.alpha + per_radius * sign * u.beta[s], per_radius
+    values[2 * index - 1], values[2 * index] =
+      (S_s * v + pressure - S_s) * u.alpha + per_radius * sign * u.beta[s], per_radius
   end
   return values
 end
@@ -35,7 +36,8 @@ local formulas = setmetatable({}, { __mode = "k" })
 return function(sim, surface)
   local count, points = sim.grid.symmetry == "spherical" and 1 or #NORMALS, {}
   local setting = sim.private.setting
-  formulas[setting] = formulas[setting] or record.values(setting, function(u) return coefficients(u, setting.w, count) end)
+  formulas[setting] = formulas[setting]
+    or record.values(setting, function(u) return coefficients(u, setting.w, count) end)
   for index = 1, count do
     local s, sign = unpack(NORMALS[index])
     for axis = 1, 3 do points[#points + 1] = surface.centre[axis] + (axis == s and sign * surface.modes[1] or 0) end

@@ -51,7 +51,9 @@ Search.__index = Search
 ---@param sim ylem.Simulation
 ---@param degree integer
 ---@return ylem.Search
-function Search.new(sim, degree) return setmetatable({ sim = sim, degree = degree, found = {}, taken = {}, missed = {}, why = NONE }, Search) end
+function Search.new(sim, degree)
+  return setmetatable({ sim = sim, degree = degree, found = {}, taken = {}, missed = {}, why = NONE }, Search)
+end
 
 ---@param centre number[]
 ---@param modes number[]

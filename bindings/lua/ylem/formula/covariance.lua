@@ -42,7 +42,8 @@ end
 local function describe(step, own)
   if step.name ~= "field" then
     local rank = VECTORS[step.name] and 1 or 0
-    return { name = step.name, seed = core.operations[step.name], rank = rank, indices = { rank > 0 and step.a or nil } }
+    local indices = { rank > 0 and step.a or nil }
+    return { name = step.name, seed = core.operations[step.name], rank = rank, indices = indices }
   end
   for _, fields in ipairs { core.fields, own } do
     for name, field in pairs(fields) do

@@ -61,7 +61,13 @@ local function search(sim, options, known)
   else
     state:everywhere(known)
   end
-  return { surfaces = state:outermost(), why = state.why, is_near = state.is_near, missed = state.missed, steps = sim.steps }
+  return {
+    surfaces = state:outermost(),
+    why = state.why,
+    is_near = state.is_near,
+    missed = state.missed,
+    steps = sim.steps,
+  }
 end
 
 ---What is known of the black holes at this step.

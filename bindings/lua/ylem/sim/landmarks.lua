@@ -72,7 +72,9 @@ function landmarks.next_dip(sim, ceiling, taken)
     local margin = ceiling(u) - u.W
     for axis = 1, 3 do
       local slope = calculus.d(u.W, axis)
-      if grid:stores(axis) then margin = math.min(margin, u.spacing[axis] * calculus.d(slope, axis) - math.abs(slope)) end
+      if grid:stores(axis) then
+        margin = math.min(margin, u.spacing[axis] * calculus.d(slope, axis) - math.abs(slope))
+      end
     end
     for _, ball in ipairs(taken) do
       margin = math.min(margin, landmarks.distance_squared(grid, u, ball.centre) - ball.radius ^ 2)
@@ -95,7 +97,9 @@ local function dips_of_data(sim)
     if not dip then break end
     taken[#taken + 1] = landmarks.ball_at(grid, dip)
     for axis = 1, 3 do dip[axis] = math.abs(grid:in_cells(axis, dip[axis])) < 1 and 0 or dip[axis] end
-    for _, image in ipairs(landmarks.images(grid, landmarks.snapped(grid, dip), 0)) do sites[#sites + 1] = image.centre end
+    for _, image in ipairs(landmarks.images(grid, landmarks.snapped(grid, dip), 0)) do
+      sites[#sites + 1] = image.centre
+    end
   end
   return sites
 end

@@ -64,7 +64,11 @@ function Progress:finish()
   process.status ""
   if sim.repairs <= self.repairs then return end
   local function report(count)
-    return ("the fluid was repaired %d times, last at t = %.4g and %s"):format(count, sim.last_repair.t, text.point(sim.last_repair))
+    return ("the fluid was repaired %d times, last at t = %.4g and %s"):format(
+      count,
+      sim.last_repair.t,
+      text.point(sim.last_repair)
+    )
   end
   process.warn("%s", report(sim.repairs - self.repairs))
   doubts.raise(sim, "repairs", report(sim.repairs), true)

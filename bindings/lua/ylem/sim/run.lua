@@ -29,7 +29,8 @@ local INTERRUPTED = 130
 local function break_down(sim, message)
   local folder, undefined = sim.private.folder, steering.find_undefined(sim)
   if undefined then
-    message = ("%s; look for a root or a logarithm of a negative number, or a division by zero. The state at t = %.6g is kept"):format(undefined, sim.t)
+    local advice = "look for a root or a logarithm of a negative number, or a division by zero"
+    message = ("%s; %s. The state at t = %.6g is kept"):format(undefined, advice, sim.t)
   end
   if folder then
     local saved, path = pcall(function()

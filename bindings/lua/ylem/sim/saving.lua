@@ -21,7 +21,13 @@ local saving = { methods = {} }
 ---@return ylem.Notes
 function saving.notes(sim)
   local private = sim.private
-  return { memory = sim.memory, tracking = private.tracking, gauge = private.in_force, landmarks = private.landmarks, doubts = private.doubts }
+  return {
+    memory = sim.memory,
+    tracking = private.tracking,
+    gauge = private.in_force,
+    landmarks = private.landmarks,
+    doubts = private.doubts,
+  }
 end
 
 ---@param sim ylem.Simulation

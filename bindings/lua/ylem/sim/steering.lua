@@ -102,7 +102,8 @@ function steering.find_undefined(sim)
   for _, part in ipairs(parts) do
     for _, node in ipairs(part[2]) do
       local summary = check.ok(core.summarise(sim.private.engine, { nodes = recorded.nodes, outputs = { node } }))
-      local site = not check.is_finite(summary.max) and summary.max_site or not check.is_finite(summary.min) and summary.min_site
+      local site = not check.is_finite(summary.max) and summary.max_site
+        or not check.is_finite(summary.min) and summary.min_site
       if site then return ("%s is not finite at %s"):format(part[1], text.point(site)) end
     end
   end

@@ -1,15 +1,47 @@
 -- ylem.puncture: a gauge and an interior treatment that carry a run far past horizon formation.
 -- The black hole becomes a puncture, as in vacuum codes, so nothing needs to be excised.
 local assign = require "ylem.sim.assign"
+local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
+local functions = require "ylem.formula.functions"
 local hooks = require "ylem.sim.hooks"
+local mirror = require "ylem.formula.mirror"
 local shift = require "ylem.gauge.shift"
 local slicing = require "ylem.gauge.slicing"
 local tensor = require "ylem.formula.tensor"
 
-local puncture = { slicing = slicing.one_plus_log }
+local puncture = {}
 
-local TRACE_DENSITY = 1e-12 -- E is drained towards this, and so stays positive
+local TRACE_SHARE = 1e-11 -- E is drained towards this share of its far value, and so stays positive
+local WELL_POWER = 8 -- high, so that a small deep well outweighs the wide shallow one around it
+local NO_WELL = 1e-40 -- a mean weight far above that of rounding errors in the lapse
+-- The damping over the steepness. With these it settles at about 3 and 2 over the horizon's radius.
+local SPHERICAL_DAMPING, CARTESIAN_DAMPING = 0.8, 0.5
+
+---1+log slicing, except that a negative lapse always decays. Truncation errors make one at the centre
+---when the bulge inside a type II throat is drawn into a cell, and there it would grow without bound.
+---@param options? ylem.SlicingOptions
+---@return ylem.SlicingSpec
+function puncture.slicing(options)
+  local plain = slicing.one_plus_log(options)
+  local function rate(u)
+    local usual = plain.rate(u)
+    return functions.where(u.alpha, usual, math.abs(usual))
+  end
+  return { name = plain.name, rate = rate }
+end
+
+---The surface of the lapse's well over its volume: ⟨|∇f|⟩/⟨f⟩, with f a power of the well's depth.
+---It is an inverse length that follows the collapse and then the holes, wherever they are, with no
+---search and no state. The size of the box cancels.
+---@param u table
+---@return ylem.Value
+local function steepness(u)
+  local depth = math.max(0, 1 - u.alpha / u.far.alpha)
+  local slope = math.sqrt(tensor.sum(function(i) return calculus.d(u.alpha, i) ^ 2 end)) / u.far.alpha
+  local weight = depth ^ (WELL_POWER - 1)
+  return WELL_POWER * mirror.mean(weight * slope) / (mirror.mean(weight * depth) + NO_WELL)
+end
 
 ---A slow Gamma driver. A fast one would shrink the horizon to a few cells, as the grid expands.
 ---A slower one would let the metric stretch along the radius, which only a spherical grid can resolve.
@@ -20,12 +52,40 @@ function puncture.shift(options)
     strength = { check.positive, default = 0.15 },
     damping = { check.not_negative },
   })
-  local function driver(damping)
-    return shift.gamma_driver({ strength = options.strength, damping = options.damping or damping }).rate
+  if options.damping then return { name = "puncture", rate = shift.gamma_driver(options).rate } end
+  local function rate(u)
+    local c = functions.far(u.alpha * u.W)
+    local factor = u.symmetry == "spherical" and SPHERICAL_DAMPING or CARTESIAN_DAMPING
+    local drive, damping = options.strength * c * c, factor * steepness(u) * c
+    return tensor.build(1, function(i) return drive * u.Gamma[i] - damping * u.beta[i] end)
   end
-  local spherical, cartesian = driver(30), driver(18)
-  local function rate(u) return (u.symmetry == "spherical" and spherical or cartesian)(u) end
   return { name = "puncture", rate = rate }
+end
+
+---Whether either of two horizons reaches the centre of the other.
+---@param grid ylem.Grid
+---@param a ylem.Horizon
+---@param b ylem.Horizon
+---@return boolean
+local function overlap(grid, a, b)
+  local x, y, z = grid:wrap(a.centre[1] - b.centre[1], a.centre[2] - b.centre[2], a.centre[3] - b.centre[3])
+  return x * x + y * y + z * z < math.max(a.max_radius, b.max_radius) ^ 2
+end
+
+---The horizons found now, and the earlier ones that none of them succeeds: one failed search does not
+---undo a black hole.
+---@param sim ylem.Simulation
+---@param earlier ylem.Horizon[]
+---@return ylem.Horizon[]
+local function follow(sim, earlier)
+  local found = sim:horizons()
+  local holes = { unpack(found) }
+  for _, old in ipairs(earlier) do
+    local is_lost = true
+    for _, new in ipairs(found) do is_lost = is_lost and not overlap(sim.grid, old, new) end
+    if is_lost then holes[#holes + 1] = old end
+  end
+  return holes
 end
 
 ---The share of the fluid that is left in each cell. It is exactly 1 beyond `size` of each horizon.
@@ -60,13 +120,13 @@ function puncture.drain(options)
   end
   local function action(sim)
     attach(sim)
-    local last, found = sim.memory.drained or { t = sim.t, holes = {} }, sim:horizons()
-    local holes = #found > 0 and found or last.holes -- one failed search does not undo a black hole
+    local last = sim.memory.drained or { t = sim.t, holes = {} }
+    local holes = follow(sim, last.holes)
     sim.memory.drained = { t = sim.t, holes = holes }
     if #holes == 0 or sim.t <= last.t then return end
     local function kept(u) return survival(sim, u, holes, options.size, options.rate * (sim.t - last.t)) end
     assign.unchecked(sim, {
-      E = function(u) return kept(u) * u.E + (1 - kept(u)) * TRACE_DENSITY end,
+      E = function(u) return kept(u) * u.E + (1 - kept(u)) * TRACE_SHARE * u.far.E end,
       P = function(u)
         return tensor.build(1, function(i) return kept(u) * u.P[i] end)
       end,

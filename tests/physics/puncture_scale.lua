@@ -61,13 +61,13 @@ local function lone(mass, density, shift)
 end
 
 t.test("a hole of mass 100 levels off under the default damping", function()
-  local sim = growing({ amplitude = 0.85 }, 400)
+  local sim = growing({ amplitude = 0.85 }, 200)
   for index, mass in ipairs { 87.7, 93.9, 96.0, 97.1, 97.8 } do
     t.near(sim:run({ to = 4000 * index }).horizon.mass, mass, 0.1)
   end
 end)
 
-t.test("a type II hole outlasts the negative lapse at its centre", function() rising_mass({ amplitude = 2 }, 200, 20) end)
+t.test("a type II hole outlasts a negative central lapse", function() rising_mass({ amplitude = 2 }, 200, 20) end)
 
 t.test("the shift and the drain are the same in any unit of length", function()
   local function measures(unit)
@@ -149,7 +149,7 @@ t.test("every hole is drained, even one that a search misses", function()
   drains_both()
 end)
 
--- The first amplitude of each w is 1% above its threshold. Those from 1.5 up are of type II.
+-- The amplitudes 0.414 and 0.804 are 1% above their thresholds. Those from 1.5 up are of type II.
 for _, case in ipairs {
   { w = 0.1, epsilon = 0.1, amplitude = 0.414, stretch = 12 },
   { w = 0.1, epsilon = 0.2, amplitude = 0.6 },
@@ -158,7 +158,6 @@ for _, case in ipairs {
   { w = 1 / 3, epsilon = 0.02, amplitude = 0.85 },
   { w = 1 / 3, epsilon = 0.2, amplitude = 1.5 },
   { w = 1 / 3, epsilon = 0.1, amplitude = 2 },
-  { w = 0.6, epsilon = 0.1, amplitude = 0.943, stretch = 12 },
   { w = 0.6, epsilon = 0.02, amplitude = 1.1 },
   { w = 0.6, epsilon = 0.2, amplitude = 1.5 },
 } do
@@ -169,6 +168,23 @@ for _, case in ipairs {
     t.near(coarse / fine, 1, 0.01)
   end)
 end
+
+-- This hole accretes so little that errors can outweigh its growth, so its mass is not required to rise.
+t.slow("w = 0.6, 1% above the threshold: the mass is the same at two resolutions", function()
+  local function mass(n)
+    local sim, entry = growing({ w = 0.6, amplitude = 0.943 }, n)
+    local highest, fall, now = 0, 0, 0
+    for count = 1, 100 do
+      local hole = sim:run({ to = count * entry }).horizon
+      now = hole and hole.mass or 0
+      highest = math.max(highest, now)
+      fall = hole and math.max(fall, 1 - now / highest) or fall
+    end
+    t.note("mass %.5g at n = %d, after falls of up to %.1e", now, n, fall)
+    return now
+  end
+  t.near(mass(400) / mass(600), 1, 0.01)
+end)
 
 t.slow("a growing mode in the octant has the spherical mass", function()
   local case = { epsilon = 0.2, amplitude = 1 }

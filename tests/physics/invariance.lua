@@ -80,6 +80,8 @@ local function compare(seen, expected, tolerance)
 end
 
 local SAME = { r_m = 1e-5, compaction = 1e-4, mass = 1e-4 }
+-- The finder's mesh has an axis of its own, and these horizons span only four cells.
+local TURNED = { r_m = 1e-5, compaction = 1e-4, mass = 0.01 }
 -- The axial grid has other differences and an open edge, and a peak's wall is only two cells thick.
 local TRUNCATED = { r_m = 1e-5, compaction = 0.08, mass = 0.15 }
 local SLICINGS = { "cosmological", "harmonic", "shock_avoiding", "geodesic" }
@@ -112,7 +114,8 @@ local function check(seed)
   t.equal(expected.verdict, strong > 0 and "horizon" or "dispersal")
   t.equal(expected.holes or 0, strong)
   local move = { math.floor(random(-10, 11)), math.floor(random(-10, 11)), math.floor(random(-10, 11)) }
-  compare(observe(peaks, { move = move, axis = math.floor(random(1, 4)) }), expected, SAME)
+  local axis = math.floor(random(1, 4))
+  compare(observe(peaks, { move = move, axis = axis }), expected, axis == 3 and SAME or TURNED)
   compare(observe(peaks, { symmetry = "axial" }), expected, TRUNCATED)
   if peaks.is_mirrored then compare(observe(peaks, { symmetry = "octant" }), expected, SAME) end
   check_unit(peaks, 10 ^ random(-6, 6))
@@ -122,10 +125,12 @@ local function check(seed)
 end
 
 local function check_all(first, last)
+  local failures = {}
   for seed = first, last do
     local passed, message = pcall(check, seed)
-    if not passed then error(("seed %d: %s"):format(seed, message), 0) end
+    failures[#failures + 1] = not passed and ("seed %d: %s"):format(seed, message) or nil
   end
+  assert(#failures == 0, table.concat(failures, "\n"))
 end
 
 t.test(

@@ -5,6 +5,7 @@ local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local functions = require "ylem.formula.functions"
 local hooks = require "ylem.sim.hooks"
+local landmarks = require "ylem.sim.landmarks"
 local mirror = require "ylem.formula.mirror"
 local shift = require "ylem.gauge.shift"
 local slicing = require "ylem.gauge.slicing"
@@ -52,24 +53,11 @@ function puncture.shift(options)
     strength = { check.positive, default = 0.15 },
     damping = { check.not_negative },
   })
-  if options.damping then return { name = "puncture", rate = shift.gamma_driver(options).rate } end
-  local function rate(u)
-    local c = functions.far(u.alpha * u.W)
-    local factor = u.symmetry == "spherical" and SPHERICAL_DAMPING or CARTESIAN_DAMPING
-    local drive, damping = options.strength * c * c, factor * steepness(u) * c
-    return tensor.build(1, function(i) return drive * u.Gamma[i] - damping * u.beta[i] end)
+  local function by_steepness(u)
+    return (u.symmetry == "spherical" and SPHERICAL_DAMPING or CARTESIAN_DAMPING) * steepness(u)
   end
-  return { name = "puncture", rate = rate }
-end
-
----Whether either of two horizons reaches the centre of the other.
----@param grid ylem.Grid
----@param a ylem.Horizon
----@param b ylem.Horizon
----@return boolean
-local function overlap(grid, a, b)
-  local x, y, z = grid:wrap(a.centre[1] - b.centre[1], a.centre[2] - b.centre[2], a.centre[3] - b.centre[3])
-  return x * x + y * y + z * z < math.max(a.max_radius, b.max_radius) ^ 2
+  local driver = shift.gamma_driver { strength = options.strength, damping = options.damping or by_steepness }
+  return { name = "puncture", rate = driver.rate }
 end
 
 ---The horizons found now, and the earlier ones that none of them succeeds: one failed search does not
@@ -82,7 +70,9 @@ local function follow(sim, earlier)
   local holes = { unpack(found) }
   for _, old in ipairs(earlier) do
     local is_lost = true
-    for _, new in ipairs(found) do is_lost = is_lost and not overlap(sim.grid, old, new) end
+    for _, new in ipairs(found) do
+      is_lost = is_lost and sim.grid:separation(old.centre, new.centre) > math.max(old.max_radius, new.max_radius)
+    end
     if is_lost then holes[#holes + 1] = old end
   end
   return holes
@@ -98,8 +88,7 @@ end
 local function survival(sim, u, holes, size, exposure)
   local loss = 0
   for _, hole in ipairs(holes) do
-    local x, y, z = sim.grid:wrap(u.x - hole.centre[1], u.y - hole.centre[2], u.z - hole.centre[3])
-    local depth = math.max(0, 1 - (x * x + y * y + z * z) / (size * hole.min_radius) ^ 2)
+    local depth = math.max(0, 1 - landmarks.distance_squared(sim.grid, u, hole.centre) / (size * hole.min_radius) ^ 2)
     loss = loss + exposure / hole.mass * depth ^ 3
   end
   return (1 + loss / 4) ^ -4 -- nearly exp(−loss), and much cheaper

@@ -21,17 +21,18 @@ local function vector(component) return { component(1), component(2), component(
 ---  first order:   (∂t − β·∂) β = strength c² Γ̄ − damping c β
 ---  second order:  (∂t − β·∂) β = strength c² B,   (∂t − β·∂) B = (∂t − β·∂) Γ̄ − damping c B
 ---Around a lone black hole c = 1. In a universe c falls as 1/a, so the steps can keep growing.
----@param options? { order?: 1|2, strength?: number, damping?: number }
+---@param options? { order?: 1|2, strength?: number, damping?: number|fun(u: table): ylem.Value }
 ---@return ylem.ShiftSpec
 function shift.gamma_driver(options)
   options = check.options("ylem.shift.gamma_driver", options, {
     order = { check.integer(1, 2), default = 1 },
     strength = { check.positive, default = 0.75 },
-    damping = { check.not_negative, default = 1 },
+    damping = { check.either(check.not_negative, check.func), default = 1 },
   })
   local function coefficients(u)
     local c = functions.far(u.alpha * u.W)
-    return options.strength * c * c, options.damping * c
+    local damping = type(options.damping) == "function" and options.damping(u) or options.damping
+    return options.strength * c * c, damping * c
   end
   local function first_order(u)
     local drive, damping = coefficients(u)

@@ -5,6 +5,7 @@ local landmarks = require "ylem.sim.landmarks"
 
 local SCAN_RATIO = 1.15
 local ALMOST_TRAPPED = 0.4 -- of R Θ, which is 2 in flat space
+local WAKE = 1.5
 local MOST_EMPTY_DIPS, MOST_PLACES = 8, 128
 local NONE = "no horizon: no surface is trapped"
 local WHY = {
@@ -124,6 +125,8 @@ end
 ---Looks at the dips of W where it has not been, for holes that no peak of the initial data foretold.
 function Search:at_dips()
   local sim, empty = self.sim, 0
+  -- The slice stretches just outside a horizon, and W dips there too.
+  for _, ball in ipairs(self.taken) do ball.radius = ball.radius * WAKE end
   while empty < MOST_EMPTY_DIPS and #self.taken < MOST_PLACES do
     local dip = landmarks.next_dip(sim, function(u) return 0.95 * u.far.W end, self.taken)
     if not dip then return end

@@ -55,7 +55,7 @@ static int run(lua_State *L) {
   preload(L, "ylem.core", luaopen_ylem_core);
   preload(L, "ylem.editor", luaopen_ylem_editor);
   lua_getglobal(L, "require");
-  lua_pushliteral(L, "ylem.cli");
+  lua_pushliteral(L, "ylem.program.cli");
   lua_call(L, 1, 1);
   lua_newtable(L);
   for (int n = 0; n < command->count; n++) {

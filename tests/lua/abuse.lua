@@ -188,7 +188,7 @@ local function attempt(name, call, arguments)
 end
 
 local public = {}
-for call, name in pairs(require("ylem.prompt.help").names()) do
+for call, name in pairs(require("ylem.program.help").names()) do
   if type(call) == "function" and name ~= "ylem.pause" then public[#public + 1] = { name = name, call = call } end
 end
 math.randomseed(seed)

@@ -57,7 +57,7 @@ t.test("help answers from the reference", function()
 end)
 
 t.test("every public name and every field has help", function()
-  local help = require "ylem.prompt.help"
+  local help = require "ylem.program.help"
   local topics = help.topics()
   for value, name in pairs(help.names()) do assert(topics[name] or type(value) == "table", name) end
   for _, name in ipairs(require("ylem.formula.variables").names()) do assert(topics[name], name) end

@@ -42,7 +42,7 @@ return namespace("ylem", {
   threads = threads,
   clock = process.elapsed,
 
-  params = require("ylem.params").read,
+  params = require("ylem.program.params").read,
   grid = setup.grid,
   fluid = setup.fluid,
   simulation = require("ylem.sim.simulation").new,
@@ -54,12 +54,12 @@ return namespace("ylem", {
   }),
   slicing = namespace("ylem.slicing", require "ylem.gauge.slicing"),
   shift = namespace("ylem.shift", require "ylem.gauge.shift"),
-  puncture = namespace("ylem.puncture", require "ylem.puncture"),
-  stop = namespace("ylem.stop", require "ylem.stop"),
+  puncture = namespace("ylem.puncture", require "ylem.analysis.puncture"),
+  stop = namespace("ylem.stop", require "ylem.analysis.stop"),
   output = namespace("ylem.output", require "ylem.output.init"),
   plot = namespace("ylem.plot", require "ylem.plot.init"),
-  threshold = require "ylem.threshold",
-  fit_line = require "ylem.fit",
+  threshold = require "ylem.study.threshold",
+  fit_line = require "ylem.study.fit",
 
   where = functions.where,
   less = functions.less,
@@ -69,7 +69,7 @@ return namespace("ylem", {
   d = calculus.d,
   laplacian = calculus.laplacian,
 
-  pause = require("ylem.prompt.pause").request,
-  help = require("ylem.prompt.help").show,
-  replay = require("ylem.prompt.replay").run,
+  pause = require("ylem.program.pause").request,
+  help = require("ylem.program.help").show,
+  replay = require("ylem.program.replay").run,
 })

@@ -5,7 +5,7 @@ local check = require "ylem.util.check"
 local core = require "ylem.core"
 local landmarks = require "ylem.sim.landmarks"
 local record = require "ylem.formula.record"
-local sphere = require "ylem.initial.sphere"
+local sphere = require "ylem.util.sphere"
 
 local dispersal = {}
 

@@ -2,7 +2,7 @@
 -- made-up states and on their images: turning the state must turn the result, and do no more.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
-local symmetry = require "ylem.util.symmetry"
+local symmetry = require "ylem.formula.symmetry"
 local tensor = require "ylem.formula.tensor"
 local text = require "ylem.util.text"
 local trial = require "ylem.formula.trial"

@@ -1,7 +1,7 @@
 -- ylem.initial.adm: any metric, curvature and fluid. Nothing makes them satisfy the constraints.
 local check = require "ylem.util.check"
 local initial = require "ylem.initial.initial"
-local symmetry = require "ylem.util.symmetry"
+local symmetry = require "ylem.formula.symmetry"
 local tensor = require "ylem.formula.tensor"
 local text = require "ylem.util.text"
 

@@ -1,5 +1,5 @@
 -- Where the peaks of a profile are, in the whole box.
-local sphere = require "ylem.initial.sphere"
+local sphere = require "ylem.util.sphere"
 local summits = require "ylem.profile.summits"
 
 local centres = {}

@@ -3,8 +3,8 @@ local centres = require "ylem.initial.centres"
 local check = require "ylem.util.check"
 local profiles = require "ylem.profile.profile"
 local radius = require "ylem.profile.radius"
-local sphere = require "ylem.initial.sphere"
-local symmetry = require "ylem.util.symmetry"
+local sphere = require "ylem.util.sphere"
+local symmetry = require "ylem.formula.symmetry"
 local text = require "ylem.util.text"
 
 local peak = {}

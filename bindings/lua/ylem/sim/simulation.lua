@@ -7,10 +7,10 @@ local core = require "ylem.core"
 local doubts = require "ylem.sim.doubts"
 local initial = require "ylem.initial.initial"
 local landmarks = require "ylem.sim.landmarks"
-local params = require "ylem.params"
-local pause = require "ylem.prompt.pause"
+local params = require "ylem.program.params"
+local pause = require "ylem.program.pause"
 local process = require "ylem.util.process"
-local resume = require "ylem.sim.resume"
+local resume = require "ylem.output.resume"
 local setup = require "ylem.grid"
 local shifts = require "ylem.gauge.shift"
 local slicings = require "ylem.gauge.slicing"
@@ -112,8 +112,8 @@ end
 
 for _, source in ipairs {
   require "ylem.sim.query",
-  require "ylem.sim.spheres",
-  require "ylem.sim.horizon",
+  require "ylem.analysis.spheres",
+  require "ylem.analysis.horizon",
   require "ylem.sim.run",
   require("ylem.sim.hooks").methods,
   require("ylem.sim.saving").methods,

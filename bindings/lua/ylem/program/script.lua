@@ -1,7 +1,7 @@
 -- Running a user's script.
 local check = require "ylem.util.check"
-local globals = require "ylem.globals"
-local params = require "ylem.params"
+local globals = require "ylem.program.globals"
+local params = require "ylem.program.params"
 local process = require "ylem.util.process"
 
 local script = {}

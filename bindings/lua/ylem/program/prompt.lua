@@ -1,11 +1,11 @@
 -- The prompt: read, evaluate, print and log.
-local complete = require "ylem.prompt.complete"
+local complete = require "ylem.program.complete"
 local core = require "ylem.core"
-local log = require "ylem.prompt.log"
-local pause = require "ylem.prompt.pause"
-local pretty = require "ylem.prompt.pretty"
+local log = require "ylem.program.log"
+local pause = require "ylem.program.pause"
+local pretty = require "ylem.program.pretty"
 local process = require "ylem.util.process"
-local scope = require "ylem.prompt.scope"
+local scope = require "ylem.program.scope"
 
 local prompt = {}
 local has_failed = false

@@ -3,9 +3,9 @@ local Folder = require "ylem.output.folder"
 local check = require "ylem.util.check"
 local files = require "ylem.util.files"
 local output = require "ylem.output.init"
-local pause = require "ylem.prompt.pause"
+local pause = require "ylem.program.pause"
 local process = require "ylem.util.process"
-local script = require "ylem.script"
+local script = require "ylem.program.script"
 
 ---@class ylem.Replay
 ---@field typed { step: integer, pause?: integer, code: string }[]

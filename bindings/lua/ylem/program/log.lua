@@ -1,6 +1,6 @@
 -- replay.lua in the output folder: all that was typed at the prompt, as a script that does it again.
 local files = require "ylem.util.files"
-local pause = require "ylem.prompt.pause"
+local pause = require "ylem.program.pause"
 local process = require "ylem.util.process"
 
 local log = {}

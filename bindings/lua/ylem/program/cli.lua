@@ -1,12 +1,12 @@
 -- The command line of the `ylem` program.
-local act_as_one = require "ylem.ranks"
+local act_as_one = require "ylem.program.ranks"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local files = require "ylem.util.files"
-local params = require "ylem.params"
-local pause = require "ylem.prompt.pause"
+local params = require "ylem.program.params"
+local pause = require "ylem.program.pause"
 local process = require "ylem.util.process"
-local script = require "ylem.script"
+local script = require "ylem.program.script"
 
 local USAGE = [[
 Usage: ylem [options] [SCRIPT] [name=value ...]
@@ -62,7 +62,7 @@ local function write_starter(name)
   local folder = ("%q"):format("out/" .. path:match "([^/]*)%.lua$")
   files.write(
     path,
-    (files.read(check.library_folder .. "starter.lua"):gsub('"out/starter"', function() return folder end))
+    (files.read(check.library_folder .. "program/starter.lua"):gsub('"out/starter"', function() return folder end))
   )
   print(("Wrote %s. Run it with: ylem %s"):format(path, path))
 end
@@ -103,7 +103,7 @@ local function work(given, ylem)
     false,
     is_terminal and ("version %s. Type help() for help, and Ctrl-D to leave"):format(ylem.version) or nil
   )
-  process.exit(require("ylem.prompt.prompt").exit_status())
+  process.exit(require("ylem.program.prompt").exit_status())
 end
 
 ---@param words string[]

@@ -28,7 +28,7 @@ function pause.open(sim, is_in_run, banner)
     pause.prompts, pause.runs = pause.prompts - 1, runs
     if is_in_run then sim.private.depth = depth end
     core.set_polling(was_polling)
-  end, require("ylem.prompt.prompt").run, sim, is_in_run, banner)
+  end, require("ylem.program.prompt").run, sim, is_in_run, banner)
 end
 
 ---@param sim? ylem.Simulation

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "io/checkpoint.h"
 #include "module.h"
 
 static const char SIMULATION[] = "simulation", MARK[] = "mark";
@@ -221,6 +222,15 @@ static int checkpoint(lua_State *L) {
   return push_status(L, ylem_sim_checkpoint(check_simulation(L, 1), path, notes, &error), &error);
 }
 
+/* save_mark(sim, mark, path, notes) */
+static int save_mark(lua_State *L) {
+  const char *path = check_path(L, 3), *notes = check_path(L, 4);
+  ylem_error error;
+  const ylem_status status =
+      ylem_sim_save_mark(check_simulation(L, 1), check_handle(L, 2, MARK), path, notes, &error);
+  return push_status(L, status, &error);
+}
+
 static int restore(lua_State *L) {
   const char *path = check_path(L, 2);
   ylem_error error;
@@ -251,6 +261,7 @@ void add_simulation_functions(lua_State *L) {
                                        {"mark", mark},
                                        {"rewind", rewind_to},
                                        {"checkpoint", checkpoint},
+                                       {"save_mark", save_mark},
                                        {"restore", restore},
                                        {"checkpoint_notes", checkpoint_notes},
                                        {NULL, NULL}};

@@ -1,16 +1,9 @@
-/* Copies of a state in memory, to go back to. */
+#include "evolve/mark.h"
+
 #include <stdlib.h>
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "evolve/simulation.h"
-
-struct ylem_mark {
-  ylem_config config;
-  ylem_layout layout;
-  ylem_clock clock;
-  double values[];
-};
 
 ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *error) {
   const ylem_layout *layout = &sim->storage.layout;
@@ -31,7 +24,8 @@ ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *err
   return YLEM_OK;
 }
 
-static bool is_same_setting(const ylem_config *a, const ylem_config *b) {
+bool ylem_mark_fits(const ylem_mark *mark, const ylem_sim *sim) {
+  const ylem_config *a = &mark->config, *b = &sim->config;
   bool is_same = a->symmetry == b->symmetry && a->stretch == b->stretch && a->w == b->w;
   for (int i = 0; i < 3; i++) is_same &= a->n[i] == b->n[i] && a->length[i] == b->length[i];
   return is_same;
@@ -40,7 +34,7 @@ static bool is_same_setting(const ylem_config *a, const ylem_config *b) {
 ylem_status ylem_sim_rewind(ylem_sim *sim, const ylem_mark *mark, ylem_error *error) {
   const ylem_layout *layout = &sim->storage.layout;
   if (!ylem_field_set_equal(&layout->fields, &mark->layout.fields) ||
-      layout->size != mark->layout.size || !is_same_setting(&sim->config, &mark->config))
+      layout->size != mark->layout.size || !ylem_mark_fits(mark, sim))
     return YLEM_FAIL(error, YLEM_INVALID, "the mark holds other fields, or another grid or fluid");
   ylem_storage_copy(layout, mark->values + layout->origin, sim->storage.now);
   sim->clock = mark->clock;

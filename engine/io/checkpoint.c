@@ -1,10 +1,13 @@
 /* Checkpoints. The routines that describe the format serve for writing and for reading. */
+#include "io/checkpoint.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/error.h"
 #include "base/hash.h"
 #include "base/memory.h"
-#include "evolve/simulation.h"
+#include "evolve/mark.h"
 #include "io/volume.h"
 
 #define FORMAT "ylem checkpoint"
@@ -122,28 +125,54 @@ static void transfer_notes(ylem_store *store, char *notes, int64_t size) {
   match_checksum(store, "notes", sum);
 }
 
-ylem_status ylem_sim_checkpoint(ylem_sim *sim, const char *path, const char *notes,
-                                ylem_error *error) {
-  const ylem_storage *storage = &sim->storage;
-  const ylem_field_set *fields = &storage->layout.fields;
+/* A simulation's state or a mark's. */
+typedef struct {
+  const ylem_config *config;
+  const ylem_layout *layout;
+  const double *values;
+  ylem_clock clock;
+} State;
+
+static void write_fields(ylem_store *store, const ylem_sim *sim, const State *state) {
+  const ylem_field_set *fields = &state->layout->fields;
   char list[LIST_SIZE] = "";
-  ylem_store store;
-  ylem_store_create(&store, path);
-  transfer_format(&store);
-  match_setting(&store, &sim->config);
-  transfer_clock(&store, &sim->clock);
-  ylem_store_group(&store, "fields");
+  ylem_store_group(store, "fields");
   for (int slot = 0; slot < fields->evolved; slot++) {
     const char *name = fields->name[fields->field[slot]];
     snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", slot ? " " : "", name);
-    ylem_layout_extract(&storage->layout, &sim->grid, storage->now, slot, storage->sunken);
-    transfer_field(&store, &sim->grid, name, storage->sunken);
+    ylem_layout_extract(state->layout, &sim->grid, state->values, slot, sim->storage.sunken);
+    transfer_field(store, &sim->grid, name, sim->storage.sunken);
   }
-  ylem_store_text(&store, "fields", "names", list, sizeof list);
+  ylem_store_text(store, "fields", "names", list, sizeof list);
+}
+
+static ylem_status write_state(const ylem_sim *sim, State state, const char *path,
+                               const char *notes, ylem_error *error) {
+  ylem_store store;
+  ylem_store_create(&store, path);
+  transfer_format(&store);
+  match_setting(&store, state.config);
+  transfer_clock(&store, &state.clock);
+  write_fields(&store, sim, &state);
   int64_t size = notes ? (int64_t)strlen(notes) + 1 : 1;
   ylem_store_attribute(&store, "/", "notes_size", YLEM_INT64, 0, &size);
   transfer_notes(&store, (char *)(notes ? notes : ""), size); /* which only reads them here */
   return ylem_store_close(&store, error);
+}
+
+ylem_status ylem_sim_checkpoint(ylem_sim *sim, const char *path, const char *notes,
+                                ylem_error *error) {
+  const State state = {&sim->config, &sim->storage.layout, sim->storage.now, sim->clock};
+  return write_state(sim, state, path, notes, error);
+}
+
+ylem_status ylem_sim_save_mark(ylem_sim *sim, const ylem_mark *mark, const char *path,
+                               const char *notes, ylem_error *error) {
+  if (!ylem_mark_fits(mark, sim))
+    return YLEM_FAIL(error, YLEM_INVALID, "the mark holds another grid or fluid");
+  const State state = {&mark->config, &mark->layout, mark->values + mark->layout.origin,
+                       mark->clock};
+  return write_state(sim, state, path, notes, error);
 }
 
 static bool is_listed(const char *list, const char *name) {

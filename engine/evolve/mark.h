@@ -1,0 +1,17 @@
+/* Copies of a state in memory, to go back to. */
+#ifndef YLEM_EVOLVE_MARK_H
+#define YLEM_EVOLVE_MARK_H
+
+#include "evolve/simulation.h"
+
+struct ylem_mark {
+  ylem_config config;
+  ylem_layout layout;
+  ylem_clock clock;
+  double values[];
+};
+
+/* Whether the mark has the simulation's grid and fluid. It may still hold other fields. */
+bool ylem_mark_fits(const ylem_mark *mark, const ylem_sim *sim);
+
+#endif

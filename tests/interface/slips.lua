@@ -1,5 +1,5 @@
 -- Slips that Lua itself lets pass end in a message that names them, and sound scripts draw none.
-local steering = require "ylem.sim.steering"
+local diagnose = require("ylem.sim.diagnosis").amplifying
 local t = require "support"
 local ylem = require "ylem"
 
@@ -142,7 +142,7 @@ t.test("a slicing that amplifies K's departure is named after a bad end, and a s
   local function diagnosis(slicing)
     local sim = t.collapse { amplitude = 1, slicing = slicing }
     pcall(sim.step, sim, 300)
-    return steering.diagnose(sim)
+    return diagnose(sim)
   end
   t.contains(diagnosis(function(u) return -rate(u) end), "its rate rises with K")
   t.contains(diagnosis { lapse = function(u) return u.W / u.far.W end }, "the lapse falls as the volume grows")

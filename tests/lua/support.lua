@@ -131,7 +131,7 @@ end
 -- Every bit of the state.
 function support.bits(sim)
   local path = support.folder() .. "/state.h5"
-  assert(core.checkpoint(sim.private.engine, path, ""))
+  assert(core.checkpoint(require("ylem.sim.engine").handle(sim), path, ""))
   return (support.read(path))
 end
 

@@ -11,9 +11,13 @@ local core = require "ylem.core"
 local functions = require "ylem.formula.functions"
 local process = require "ylem.util.process"
 local setup = require "ylem.grid"
+local simulation = require "ylem.sim.simulation"
 local text = require "ylem.util.text"
 
 functions.extend_math()
+simulation.add_methods(require("ylem.analysis.horizon").methods)
+simulation.add_methods(require "ylem.analysis.spheres")
+simulation.add_methods { plot = { call = require "ylem.plot.field", is_loose = true } }
 
 ---A table whose mistyped names raise an error, with the nearest right one.
 ---@generic T: table
@@ -22,6 +26,7 @@ functions.extend_math()
 ---@return T
 local function namespace(name, members)
   return setmetatable(members, {
+    description = name,
     __index = function(_, key)
       check.fail("%s has no '%s'; %s", name, tostring(key), text.suggest(key, text.keys(members)))
     end,
@@ -45,7 +50,7 @@ return namespace("ylem", {
   params = require("ylem.program.params").read,
   grid = setup.grid,
   fluid = setup.fluid,
-  simulation = require("ylem.sim.simulation").new,
+  simulation = simulation.new,
   profile = namespace("ylem.profile", require "ylem.profile.init"),
   initial = namespace("ylem.initial", {
     horizon_crossing = require "ylem.initial.horizon_crossing",

@@ -1,6 +1,7 @@
 -- Checks on a horizon that need no reference: it is resolved, its area never falls, and it grows by what flows in.
 local doubts = require "ylem.sim.doubts"
 local flux_through = require "ylem.analysis.flux"
+local gauge = require "ylem.sim.gauge"
 local text = require "ylem.util.text"
 
 local audit = {}
@@ -43,7 +44,7 @@ local function coarseness(sim, surface)
     name_of(surface.centre, surface.min_radius),
     cells,
     sim.t,
-    sim.private.gauge.shift.rate and "raise n, or use a slower shift such as ylem.puncture.shift()"
+    gauge.functions(sim).shift.rate and "raise n, or use a slower shift such as ylem.puncture.shift()"
       or "raise n or stretch"
   )
 end

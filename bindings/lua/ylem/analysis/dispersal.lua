@@ -1,16 +1,18 @@
 -- Whether every over-density has been blown apart. The test rests on two scalars, which no slicing changes:
 -- the rest density, and the Weyl compaction 2M/R − (8π/3) ρ₀ R² = −2 Ψ₂ R² of spheres. That is zero in a homogeneous
 -- universe however it is sliced, and it stays as it is while a peak waits outside the Hubble radius.
-local check = require "ylem.util.check"
-local core = require "ylem.core"
 local landmarks = require "ylem.sim.landmarks"
-local record = require "ylem.formula.record"
+local probe = require "ylem.sim.probe"
 local sphere = require "ylem.util.sphere"
+local state = require "ylem.sim.state"
 
 local dispersal = {}
 
 local RATIO, DEGREE = 1.3, 2 -- between the spheres' radii, and of their quadrature
 local THINNING = 0.8 -- the spheres are measured each time that the greatest density has fallen by this factor
+
+-- The greatest density since the spheres were last measured, and the greatest compaction of each peak.
+local own = state.register_data("dispersal", function() return { greatest = {} } end)
 
 ---The largest Weyl compaction of the spheres about a point.
 ---@param sim ylem.Simulation
@@ -24,9 +26,8 @@ function dispersal.compaction(sim, centre)
       for axis = 1, 3 do points[#points + 1] = centre[axis] + radius * direction[axis] end
     end
   end
-  local engine = sim.private.engine
-  local densities = check.ok(core.sample(engine, record.scalar(sim.private.setting, "rho0", "rho0"), points))
-  for index, measures in ipairs(check.ok(core.spheres(engine, { centre = centre, degree = DEGREE, radii = radii }))) do
+  local densities = probe.sample(sim, "rho0", points)
+  for index, measures in ipairs(probe.spheres(sim, centre, radii, DEGREE)) do
     local R, rho0 = math.sqrt(measures.area / (4 * math.pi)), 0
     for n, direction in ipairs(directions) do
       rho0 = rho0 + direction.weight * densities[(index - 1) * #directions + n]
@@ -72,13 +73,12 @@ local function is_calm_elsewhere(sim, densest, limit)
 end
 
 ---@param sim ylem.Simulation
----@param memory { densest?: number, greatest?: number[] } kept from one call to the next
 ---@return boolean
-function dispersal.holds(sim, memory)
-  local density = check.ok(core.summarise(sim.private.engine, record.scalar(sim.private.setting, "rho0", "rho0")))
+function dispersal.holds(sim)
+  local memory = own(sim)
+  local density = probe.summarise(sim, "rho0")
   local is_due = not memory.densest or density.max < THINNING * memory.densest
   memory.densest = math.max(density.max, is_due and 0 or memory.densest)
-  memory.greatest = memory.greatest or {}
   local limit = jeans_compaction(sim.fluid.w) / 2
   return is_due
     and have_peaks_faded(sim, memory.greatest, limit)

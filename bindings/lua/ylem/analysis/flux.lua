@@ -3,6 +3,8 @@
 --   dM = −(A R Θ₋/4) [(ρ − S_s) dl + (S_ss − S_s) α dt]
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local engine = require "ylem.sim.engine"
+local gauge = require "ylem.sim.gauge"
 local record = require "ylem.formula.record"
 
 ---@alias ylem.Flux { per_time: number, per_radius: number } dM = per_time dt + per_radius dr
@@ -35,14 +37,14 @@ local formulas = setmetatable({}, { __mode = "k" })
 ---@return ylem.Flux
 return function(sim, surface)
   local count, points = sim.grid.symmetry == "spherical" and 1 or #NORMALS, {}
-  local setting = sim.private.setting
+  local setting = gauge.setting(sim)
   formulas[setting] = formulas[setting]
     or record.values(setting, function(u) return coefficients(u, setting.w, count) end)
   for index = 1, count do
     local s, sign = unpack(NORMALS[index])
     for axis = 1, 3 do points[#points + 1] = surface.centre[axis] + (axis == s and sign * surface.modes[1] or 0) end
   end
-  local values = check.ok(core.sample(sim.private.engine, formulas[setting], points))
+  local values = check.ok(core.sample(engine.handle(sim), formulas[setting], points))
   local factor = -surface.area * math.sqrt(surface.area / (4 * math.pi)) * surface.ingoing / 4 / count
   local flux = { per_time = 0, per_radius = 0 }
   for index = 1, count do

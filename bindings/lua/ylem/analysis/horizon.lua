@@ -3,9 +3,11 @@ local Search = require "ylem.analysis.search"
 local audit = require "ylem.analysis.audit"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local events = require "ylem.sim.events"
 local landmarks = require "ylem.sim.landmarks"
+local state = require "ylem.sim.state"
 
-local horizon = {}
+local horizon = { methods = {} }
 
 ---@class ylem.Horizon
 ---@field radius number the mean coordinate radius
@@ -19,6 +21,14 @@ local horizon = {}
 ---@field doubts string[]
 
 local DEGREE = 8
+
+-- The last search: its surfaces, from which the next one starts, and the accounts of the holes.
+local own = state.register_data("horizons", function() return { surfaces = {} } end)
+
+-- After the script has set fields, what is known of the past says nothing of the present.
+events.on("assigned", function(sim)
+  own(sim).steps, own(sim).accounts = nil, nil
+end)
 
 ---@param image { centre: number[], signs: integer[], surface: table }
 ---@param t number
@@ -51,21 +61,21 @@ end
 ---@param known table[]
 ---@return { surfaces: table[], why: string, is_near?: boolean, steps: integer }
 local function search(sim, options, known)
-  local state, centre = Search.new(sim, options.degree or DEGREE), options.centre or landmarks.peaks(sim)[1]
+  local quest, centre = Search.new(sim, options.degree or DEGREE), options.centre or landmarks.peaks(sim)[1]
   if sim.grid.symmetry == "planar" then
-    state.why = "no horizon: a planar slice has no closed surfaces of symmetry"
+    quest.why = "no horizon: a planar slice has no closed surfaces of symmetry"
   elseif options.radius then
-    state:try(centre, { options.radius })
+    quest:try(centre, { options.radius })
   elseif options.centre then
-    state:around(centre)
+    quest:around(centre)
   else
-    state:everywhere(known)
+    quest:everywhere(known)
   end
   return {
-    surfaces = state:outermost(),
-    why = state.why,
-    is_near = state.is_near,
-    missed = state.missed,
+    surfaces = quest:outermost(),
+    why = quest.why,
+    is_near = quest.is_near,
+    missed = quest.missed,
     steps = sim.steps,
   }
 end
@@ -74,19 +84,25 @@ end
 ---@param sim ylem.Simulation
 ---@return { surfaces: table[], why: string }
 local function track(sim)
-  local last = sim.private.tracking
-  if last.steps == sim.steps then return last end
-  local now = search(sim, {}, last.surfaces)
-  now.accounts = audit.update(sim, now.surfaces, last.accounts or {})
-  sim.private.tracking = now
-  return now
+  local piece = own(sim)
+  if piece.steps == sim.steps then return piece end
+  local now = search(sim, {}, piece.surfaces)
+  piece.accounts = audit.update(sim, now.surfaces, piece.accounts or {})
+  piece.surfaces, piece.why, piece.missed, piece.is_near, piece.steps =
+    now.surfaces, now.why, now.missed, now.is_near, now.steps
+  return piece
 end
+
+---Whether the last search met a surface that was almost trapped.
+---@param sim ylem.Simulation
+---@return boolean?
+function horizon.is_near(sim) return own(sim).is_near end
 
 ---Every outermost apparent horizon, heaviest first; and if there is none, why.
 ---@param sim ylem.Simulation
 ---@param options? { centre?: number[], radius?: number, degree?: integer }
 ---@return ylem.Horizon[], string?
-function horizon.horizons(sim, options)
+function horizon.methods.horizons(sim, options)
   options = check.options(
     "sim:horizon",
     options,
@@ -110,10 +126,12 @@ end
 ---@param sim ylem.Simulation
 ---@param options? { centre?: number[], radius?: number, degree?: integer }
 ---@return ylem.Horizon?, string?
-function horizon.horizon(sim, options)
-  local all, why = horizon.horizons(sim, options)
+function horizon.methods.horizon(sim, options)
+  local all, why = horizon.methods.horizons(sim, options)
   if why then return nil, why end
   return all[1]
 end
+
+events.on("result", function(sim, result) result.horizon = horizon.methods.horizon(sim) end)
 
 return horizon

@@ -9,6 +9,7 @@ local landmarks = require "ylem.sim.landmarks"
 local mirror = require "ylem.formula.mirror"
 local shift = require "ylem.gauge.shift"
 local slicing = require "ylem.gauge.slicing"
+local state = require "ylem.sim.state"
 local tensor = require "ylem.formula.tensor"
 
 local puncture = {}
@@ -94,6 +95,9 @@ local function survival(sim, u, holes, size, exposure)
   return (1 + loss / 4) ^ -4 -- nearly exp(−loss), and much cheaper
 end
 
+-- When the fluid was last drained, and from which holes.
+local own = state.register_data("drain", function() return { holes = {} } end)
+
 ---A hook that follows the black holes and drains the fluid from deep inside them, where it would
 ---otherwise pile up in one cell. No signal of the fluid's can get out from there.
 ---@param options? { size?: number, rate?: number }
@@ -108,12 +112,11 @@ function puncture.drain(options)
     if not sim.fluid then check.fail "ylem.puncture.drain needs a fluid, but the simulation has fluid = false" end
   end
   local function action(sim)
-    attach(sim)
-    local last = sim.memory.drained or { t = sim.t, holes = {} }
-    local holes = follow(sim, last.holes)
-    sim.memory.drained = { t = sim.t, holes = holes }
-    if #holes == 0 or sim.t <= last.t then return end
-    local function kept(u) return survival(sim, u, holes, options.size, options.rate * (sim.t - last.t)) end
+    local last = own(sim)
+    local holes, elapsed = follow(sim, last.holes), sim.t - (last.t or sim.t)
+    last.t, last.holes = sim.t, holes
+    if #holes == 0 or elapsed <= 0 then return end
+    local function kept(u) return survival(sim, u, holes, options.size, options.rate * elapsed) end
     assign.unchecked(sim, {
       E = function(u) return kept(u) * u.E + (1 - kept(u)) * TRACE_SHARE * u.far.E end,
       P = function(u)
@@ -121,8 +124,7 @@ function puncture.drain(options)
       end,
     })
   end
-  hooks.on_attach[action], hooks.labels[action] = attach, "ylem.puncture.drain"
-  return action
+  return hooks.shipped({ label = "ylem.puncture.drain", attach = attach }, action)
 end
 
 hooks.makers[puncture.drain] = "ylem.puncture.drain"

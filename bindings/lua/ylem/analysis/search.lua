@@ -1,7 +1,9 @@
 -- The search for black holes: where to start the engine's finder, and which of its surfaces to keep.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local engine = require "ylem.sim.engine"
 local landmarks = require "ylem.sim.landmarks"
+local probe = require "ylem.sim.probe"
 
 local SCAN_RATIO = 1.15
 local ALMOST_TRAPPED = 0.4 -- of R Θ, which is 2 in flat space
@@ -23,7 +25,7 @@ local WHY = {
 ---@return number[] starts, boolean is_trapped
 local function scan(sim, centre)
   local radii, depth, starts = landmarks.radii(sim.grid, centre, SCAN_RATIO), {}, {}
-  local spheres = check.ok(core.spheres(sim.private.engine, { centre = centre, degree = 1, radii = radii }))
+  local spheres = probe.spheres(sim, centre, radii, 1)
   for index, sphere in ipairs(spheres) do depth[index] = sphere.outgoing * math.sqrt(sphere.area / (4 * math.pi)) end
   local is_trapped = false
   for n = 2, #radii do
@@ -63,7 +65,7 @@ end
 function Search:try(centre, modes, degree)
   self.is_near = true
   local guess = { centre = centre, modes = modes, degree = degree or self.degree }
-  local surface = check.ok(core.find_horizon(self.sim.private.engine, guess))
+  local surface = check.ok(core.find_horizon(engine.handle(self.sim), guess))
   if surface.outcome == "found" then
     self.found[#self.found + 1] = surface
     return surface

@@ -1,7 +1,7 @@
 -- What coordinate spheres about the peak measure: expansion, mass and compaction.
 local check = require "ylem.util.check"
-local core = require "ylem.core"
 local landmarks = require "ylem.sim.landmarks"
+local probe = require "ylem.sim.probe"
 
 local spheres = {}
 
@@ -25,11 +25,7 @@ local function measure(sim, what, r, centre, reading)
     end
   end
   local readings = {}
-  for index, measures in
-    ipairs(check.ok(core.spheres(sim.private.engine, { centre = centre, degree = DEGREE, radii = radii })))
-  do
-    readings[index] = reading(measures)
-  end
+  for index, measures in ipairs(probe.spheres(sim, centre, radii, DEGREE)) do readings[index] = reading(measures) end
   return type(r) == "table" and readings or readings[1]
 end
 

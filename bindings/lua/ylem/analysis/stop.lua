@@ -1,14 +1,14 @@
 -- ylem.stop: the stopping rules that come with ylem. A rule is a function(sim) that returns its reason.
--- What a rule must remember goes in sim.memory, which checkpoints and marks keep.
 local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
-local core = require "ylem.core"
 local dispersal = require "ylem.analysis.dispersal"
 local functions = require "ylem.formula.functions"
 local hooks = require "ylem.sim.hooks"
+local horizon = require "ylem.analysis.horizon"
 local landmarks = require "ylem.sim.landmarks"
+local memory = require "ylem.sim.memory"
+local probe = require "ylem.sim.probe"
 local process = require "ylem.util.process"
-local record = require "ylem.formula.record"
 
 local stop = {}
 
@@ -26,8 +26,7 @@ local function rule(reason, every, holds, longest_wait)
     local interval = every or math.min(usual, longest_wait and longest_wait(sim) or usual)
     return sim.steps % interval == 0 and holds(sim) and reason or nil
   end
-  hooks.labels[action] = "ylem.stop." .. reason
-  return action
+  return hooks.shipped({ label = "ylem.stop." .. reason }, action)
 end
 
 ---Stops when there is an apparent horizon, or `after` that much more time.
@@ -36,10 +35,11 @@ end
 function stop.horizon(options)
   options = check.options("ylem.stop.horizon", options, { after = { check.not_negative, default = 0 }, every = EVERY })
   local function holds(sim)
-    sim.memory.first_horizon = sim.memory.first_horizon or sim:horizon()
+    local found = not sim.memory.first_horizon and sim:horizon()
+    if found then memory.put(sim, "first_horizon", found) end
     return sim.memory.first_horizon and sim.t >= sim.memory.first_horizon.t + options.after
   end
-  return rule("horizon", options.every, holds, function(sim) return sim.private.tracking.is_near and 1 or 8 end)
+  return rule("horizon", options.every, holds, function(sim) return horizon.is_near(sim) and 1 or 8 end)
 end
 
 ---@param u table
@@ -89,8 +89,7 @@ function stop.coordinate_shock(options)
     check.options("ylem.stop.coordinate_shock", options, { tolerance = { check.positive, default = 1 }, every = EVERY })
   return rule("coordinate_shock", options.every, function(sim)
     local function formula(u) return roughness(u, sim.grid, landmarks.stored_peaks(sim)) end
-    return check.ok(core.summarise(sim.private.engine, record.scalar(sim.private.setting, "roughness", formula))).max
-      > options.tolerance
+    return probe.summarise(sim, formula).max > options.tolerance
   end)
 end
 
@@ -101,8 +100,7 @@ function stop.dispersal(options)
   options = check.options("ylem.stop.dispersal", options, { every = EVERY })
   return rule("dispersal", options.every, function(sim)
     if not sim.fluid then check.fail "ylem.stop.dispersal needs a fluid, but the simulation has fluid = false" end
-    sim.memory.dispersal = sim.memory.dispersal or {}
-    return dispersal.holds(sim, sim.memory.dispersal)
+    return dispersal.holds(sim)
   end)
 end
 
@@ -125,9 +123,7 @@ function stop.wall_time(seconds)
     last, longest = now, math.max(0.9 * longest, now - (last or now))
     -- Leave room for another step, and for writing the fields to a slow disk.
     local writing = sim.output and sim.grid.cells * 200 / 1e8 or 0
-    local is_late = now + 2 * longest + writing >= seconds
-    sim.private.wants_checkpoint = sim.private.wants_checkpoint or is_late
-    return is_late
+    return now + 2 * longest + writing >= seconds
   end)
 end
 

@@ -74,47 +74,45 @@ local function put_geometry(put, g, K, point)
   return W
 end
 
----@param sim ylem.Simulation
+---@param slice ylem.Slice
 ---@param data table<string, function>
-local function fill(sim, data)
-  local names, has_shift = { "W", "gamma", "K", "A", "alpha" }, sim.private.gauge.shift.rate
+local function fill(slice, data)
+  local names, has_shift = { "W", "gamma", "K", "A", "alpha" }, slice.has_shift
   if has_shift then names[#names + 1] = "beta" end
-  if sim.fluid then
+  if slice.fluid then
     names[#names + 1], names[#names + 2] = "E", "P"
   end
-  initial.fill(sim, names, function(values, at, x, y, z)
+  initial.fill(slice, names, function(values, at, x, y, z)
     local function put(value)
       at, values[at + 1] = at + 1, value
     end
     local g = data.gamma(x, y, z)
     local W = put_geometry(put, g, data.K(x, y, z), { x, y, z })
     put(data.alpha(x, y, z))
-    for _, component in ipairs(has_shift and tensor.flatten(1, data.beta(x, y, z)) or {}) do
-      put(component)
-    end
-    if not sim.fluid then return end
-    local E, P = tensor.conserved(data.rho0(x, y, z), data.v(x, y, z), g, W, sim.fluid.w)
+    for _, component in ipairs(has_shift and tensor.flatten(1, data.beta(x, y, z)) or {}) do put(component) end
+    if not slice.fluid then return end
+    local E, P = tensor.conserved(data.rho0(x, y, z), data.v(x, y, z), g, W, slice.fluid.w)
     put(E)
     for i = 1, 3 do put(P[i]) end
   end)
 end
 
 ---@param options table
----@param sim ylem.Simulation
-local function check_against(options, sim)
-  if sim.fluid and not options.rho0 then
+---@param slice ylem.Slice
+local function check_against(options, slice)
+  if slice.fluid and not options.rho0 then
     check.fail "ylem.initial.adm needs rho0, unless the simulation has fluid = false"
   end
-  if not sim.fluid and (options.rho0 or options.v) then
+  if not slice.fluid and (options.rho0 or options.v) then
     check.fail "ylem.initial.adm has rho0 or v, but the simulation has fluid = false"
   end
-  if options.beta and not sim.private.gauge.shift.rate then
+  if options.beta and not slice.has_shift then
     check.fail(
       "ylem.initial.adm has beta, but the simulation's shift is zero; "
         .. "give it a shift, such as ylem.shift.gamma_driver()"
     )
   end
-  if options.alpha and sim.private.gauge.slicing.lapse then
+  if options.alpha and slice.has_given_lapse then
     check.fail "ylem.initial.adm has alpha, but the slicing gives the lapse itself"
   end
 end
@@ -123,27 +121,25 @@ end
 ---@return ylem.Initial
 return function(options)
   local schema, data = { centre = { check.point } }, {}
-  for name in pairs(RANKS) do
-    schema[name] = { check.either(check.func, check.either(check.number, check.table)) }
-  end
+  for name in pairs(RANKS) do schema[name] = { check.either(check.func, check.either(check.number, check.table)) } end
   options = check.options("ylem.initial.adm", options, schema)
   for name in pairs(RANKS) do
     local given = options[name] or DEFAULTS[name]
     data[name] = given and as_function(name, given, 0)
   end
-  local function apply(sim)
-    check_against(options, sim)
-    data.K = as_function("K", options.K or DEFAULTS.K, 1 / math.min(unpack(sim.grid.length)))
+  local function apply(slice)
+    check_against(options, slice)
+    data.K = as_function("K", options.K or DEFAULTS.K, 1 / math.min(unpack(slice.grid.length)))
     for _, name in ipairs(text.keys(data)) do
       symmetry.check(
-        sim.grid,
+        slice.grid,
         name,
         RANKS[name],
         function(x, y, z) return tensor.flatten(RANKS[name], data[name](x, y, z)) end
       )
     end
-    fill(sim, data)
-    initial.match_connection(sim)
+    fill(slice, data)
+    initial.match_connection(slice)
     return { kind = "adm", centre = options.centre }
   end
   return initial.new { kind = "adm", apply = apply }

@@ -44,11 +44,11 @@ end
 ---With Ψ = exp(ζ/2), Γ = 1 + w and a = H = 1:
 ---  f = −(4/3) ∇²Ψ/Ψ⁵,  p_ij = exp(−2ζ) [∂iζ ∂jζ − ∂i∂jζ]^TF,
 ---  ψ = Ψ (1 − f/6Γ),  γ̄ = δ − 4p/(9Γ² − 4),  Ã = 2p/(3Γ + 2),  α = 1 − (3Γ − 2) f/3Γ
----@param sim ylem.Simulation
+---@param slice ylem.Slice
 ---@param jet ylem.Jet
-local function fill_metric(sim, jet)
-  local index, p = 1 + sim.fluid.w, {}
-  initial.fill(sim, { "W", "alpha", "gamma", "A" }, function(values, at, x, y, z)
+local function fill_metric(slice, jet)
+  local index, p = 1 + slice.fluid.w, {}
+  initial.fill(slice, { "W", "alpha", "gamma", "A" }, function(values, at, x, y, z)
     local zeta, dx, dy, dz, xx, xy, xz, yy, yz, zz = jet(x, y, z)
     local weight, steep, laplacian = math.exp(-2 * zeta), dx * dx + dy * dy + dz * dz, xx + yy + zz
     local f, third = -weight * (2 * laplacian + steep) / 3, (steep - laplacian) / 3
@@ -67,9 +67,9 @@ local function fill_metric(sim, jet)
   end)
 end
 
----@param sim ylem.Simulation
-local function fluid_from_constraints(sim)
-  sim:set {
+---@param slice ylem.Slice
+local function fluid_from_constraints(slice)
+  slice.set {
     E = function(u) return u.E + u.hamiltonian / (16 * math.pi * u.W ^ 3) end,
     P = function(u)
       return tensor.build(1, function(i) return u.P[i] + u.momentum[i] / (8 * math.pi * u.W ^ 3) end)
@@ -106,15 +106,15 @@ return function(options)
   if profile.is_free and not options.epsilon then
     check.fail "ylem.initial.growing_mode needs epsilon, such as 0.1, or a profile with a width"
   end
-  local function apply(sim)
-    initial.require_fluid(sim, "ylem.initial.growing_mode")
-    local scale, peaks = fit(profile, options.epsilon, sim.grid)
-    local measures, jet, w = peaks[1], profile.build(scale, sim.grid, true), sim.fluid.w
+  local function apply(slice)
+    initial.require_fluid(slice, "ylem.initial.growing_mode")
+    local scale, peaks = fit(profile, options.epsilon, slice.grid)
+    local measures, jet, w = peaks[1], profile.build(scale, slice.grid, true), slice.fluid.w
     local factor = 3 * (1 + w) / (5 + 3 * w)
-    peak.check_fit(jet, measures, sim.grid)
-    fill_metric(sim, jet)
-    initial.match_connection(sim)
-    fluid_from_constraints(sim)
+    peak.check_fit(jet, measures, slice.grid)
+    fill_metric(slice, jet)
+    initial.match_connection(slice)
+    fluid_from_constraints(slice)
     return {
       kind = "growing_mode",
       compaction = factor * peak.delta(measures),

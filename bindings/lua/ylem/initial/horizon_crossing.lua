@@ -74,10 +74,10 @@ local function refuse_density(ratio, place)
   )
 end
 
----@param sim ylem.Simulation
+---@param slice ylem.Slice
 ---@param jet ylem.Jet
-local function fill(sim, jet)
-  initial.fill(sim, { "W", "E" }, function(values, at, x, y, z)
+local function fill(slice, jet)
+  initial.fill(slice, { "W", "E" }, function(values, at, x, y, z)
     local zeta, dx, dy, dz, xx, _, _, yy, _, zz = jet(x, y, z)
     local ratio, W = 1 + contrast(zeta, dx * dx + dy * dy + dz * dz, xx + yy + zz), math.exp(-zeta)
     if ratio <= 0 then refuse_density(ratio, text.point { x, y, z }) end
@@ -116,12 +116,12 @@ return function(options)
     end
     if lowest <= -1 then refuse_density(1 + lowest, ("r = %.3g"):format(radius)) end
   end
-  function data.apply(sim)
-    initial.require_fluid(sim, "ylem.initial.horizon_crossing")
-    local scale, peaks = measure(sim.grid)
-    local jet = profile.build(scale, sim.grid)
-    peak.check_fit(jet, peaks[1], sim.grid)
-    fill(sim, jet)
+  function data.apply(slice)
+    initial.require_fluid(slice, "ylem.initial.horizon_crossing")
+    local scale, peaks = measure(slice.grid)
+    local jet = profile.build(scale, slice.grid)
+    peak.check_fit(jet, peaks[1], slice.grid)
+    fill(slice, jet)
     return report_on(profile, scale, peaks)
   end
   return initial.new(data)

@@ -4,8 +4,16 @@ local core = require "ylem.core"
 local process = require "ylem.util.process"
 local tensor = require "ylem.formula.tensor"
 
+---@class ylem.Slice the first one of a simulation, which starts as a homogeneous universe
+---@field grid ylem.Grid
+---@field fluid ylem.Fluid|false
+---@field has_shift boolean
+---@field has_given_lapse boolean whether the slicing gives the lapse itself
+---@field fill fun(fields: integer[], row: function): boolean?, string?, string? sets components row by row
+---@field set fun(changes: table<string, ylem.Formula>)
+
 ---@class ylem.Initial
----@field apply fun(sim: ylem.Simulation): table sets the fields, and returns what to report
+---@field apply fun(slice: ylem.Slice): table sets the fields, and returns what to report
 local Initial, kind = check.class "initial data from ylem.initial"
 
 local initial = { kind = kind, BACKGROUND_DENSITY = 3 / (8 * math.pi) }
@@ -28,17 +36,17 @@ end
 function initial.new(fields) return setmetatable(fields, Initial) end
 
 ---Sets fields from a function that writes one cell's components, in order, after values[at].
----@param sim ylem.Simulation
+---@param slice ylem.Slice
 ---@param names string[]
 ---@param cell fun(values: number[], at: integer, x: number, y: number, z: number)
-function initial.fill(sim, names, cell)
+function initial.fill(slice, names, cell)
   local numbers, values = {}, {}
   for _, name in ipairs(names) do
     local field = core.fields[name]
     for place = 1, #tensor.INDICES[field.rank] do numbers[#numbers + 1] = field.first + place - 1 end
   end
-  process.is_apart = process.ranks > 1 and sim.grid:stores(2)
-  local done, message, cause = core.fill(sim.private.engine, { fields = numbers }, function(xs, y, z)
+  process.is_apart = process.ranks > 1 and slice.grid:stores(2)
+  local done, message, cause = slice.fill(numbers, function(xs, y, z)
     for index, x in ipairs(xs) do cell(values, (index - 1) * #numbers, x, y, z) end
     return values
   end)
@@ -48,17 +56,18 @@ function initial.fill(sim, names, cell)
 end
 
 ---Makes Γ̄ⁱ agree with the conformal metric.
----@param sim ylem.Simulation
-function initial.match_connection(sim)
-  sim:set("Gamma", function(u)
+---@param slice ylem.Slice
+function initial.match_connection(slice)
+  local function matched(u)
     return tensor.build(1, function(i) return u.Gamma[i] - u.connection[i] end)
-  end)
+  end
+  slice.set { Gamma = matched }
 end
 
----@param sim ylem.Simulation
+---@param slice ylem.Slice
 ---@param what string
-function initial.require_fluid(sim, what)
-  if not sim.fluid then check.fail("%s needs a fluid, but the simulation has fluid = false", what) end
+function initial.require_fluid(slice, what)
+  if not slice.fluid then check.fail("%s needs a fluid, but the simulation has fluid = false", what) end
 end
 
 return initial

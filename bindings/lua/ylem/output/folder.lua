@@ -8,6 +8,7 @@ local text = require "ylem.util.text"
 
 ---@class ylem.Folder
 ---@field path string
+---@field heading string of its manifest
 ---@field is_waiting boolean for --resume to catch up; until then nothing is written
 ---@field state { names: string[], sizes: table<string, integer>, notes: table<string, any> } goes into checkpoints
 ---@field reserved table<string, boolean> the names that hooks have taken
@@ -15,18 +16,38 @@ local Folder = {}
 Folder.__index = Folder
 
 local MANIFEST, HEADING = "files.txt", "# ylem output folder, format 1: the files of this run\n"
+local MARKS = "checkpoint_marks"
 local CHECKPOINT, KEPT_CHECKPOINTS = "^checkpoint_(%d+)%.h5$", 2
 
 ---Under a replay, where the output that was meant for each folder goes instead.
 ---@type (fun(path: string): string)?
 Folder.redirect = nil
 
--- The folders that this process has opened, which --resume must not take for those of an earlier one.
+---For folders from ylem.output.fresh_folder: how many of the same name this process had used before.
+---@type table<string, integer>
+Folder.before = {}
+
+-- How often this process has opened each folder. --resume must not take its own for those of an earlier one.
 local opened = {}
 
 ---@param path string
 ---@return boolean
+function Folder.was_opened(path) return opened[path] ~= nil end
+
+---@param path string
+---@return boolean
 function Folder.holds_run(path) return files.inspect(path .. "/" .. MANIFEST) ~= nil end
+
+---Which of its script's simulations a folder belongs to.
+---@param path string
+---@return { before?: integer, replaced?: integer } the folders like it that were used before, and the runs it replaced
+function Folder.read_manifest(path)
+  local counts = {}
+  for name, count in (Folder.holds_run(path) and files.read(path .. "/" .. MANIFEST) or ""):gmatch "\n# (%a+): (%d+)" do
+    counts[name] = tonumber(count)
+  end
+  return counts
+end
 
 ---Refuses, before any work, a folder that holds another run.
 ---@param path string
@@ -72,7 +93,21 @@ function Folder:keep_only(names)
   for _, name in ipairs(files.list(self.path)) do
     if name:find "^checkpoint_%d+%.h5%.partial$" then files.remove(self:file(name)) end
   end
-  files.write(self:file(MANIFEST), HEADING .. table.concat(names, "\n") .. (#names > 0 and "\n" or ""))
+  files.write(self:file(MANIFEST), self.heading .. table.concat(names, "\n") .. (#names > 0 and "\n" or ""))
+end
+
+---@param number integer
+---@return string
+function Folder:mark_file(number) return self:file(("%s/%d.h5"):format(MARKS, number)) end
+
+---@param needed integer[]
+function Folder:prune_marks(needed)
+  local kept = {}
+  for _, number in ipairs(needed) do kept[number .. ".h5"] = true end
+  for _, name in ipairs(files.list(self:file(MARKS))) do
+    if name:find "^%d+%.h5" and not kept[name] then files.remove(self:file(MARKS .. "/" .. name)) end
+  end
+  if #needed == 0 and (files.inspect(self:file(MARKS)) or {}).kind == "folder" then files.remove(self:file(MARKS)) end
 end
 
 ---With no checkpoint to go on from, --resume starts again. That must not wipe out a different run.
@@ -88,24 +123,48 @@ function Folder:check_same_run()
   )
 end
 
+---A new folder appears with its manifest, so that no kill can leave one that nothing accounts for.
+function Folder:make()
+  if files.inspect(self.path) or self.path:find "[/.]$" then return files.make_folder(self.path) end
+  local draft = self.path .. ".partial"
+  files.make_folder(draft)
+  files.write(draft .. "/" .. MANIFEST, self.heading)
+  files.rename(draft, self.path)
+end
+
+---@param path string
+---@param replaced integer
+---@return string
+local function heading_for(path, replaced)
+  local function line(name, count) return count > 0 and ("# %s: %d\n"):format(name, count) or "" end
+  return HEADING .. line("before", Folder.before[path] or 0) .. line("replaced", replaced)
+end
+
 ---@param path string
 ---@param may_overwrite boolean
 ---@return ylem.Folder
 function Folder.open(path, may_overwrite)
   path = Folder.redirect and Folder.redirect(path) or path
-  local folder = setmetatable(
-    { path = path, reserved = {}, is_waiting = true, state = { names = {}, sizes = {}, notes = {} } },
-    Folder
-  )
-  local is_resuming, checkpoints = process.resume and not opened[path], folder:checkpoints()
-  opened[path] = true
+  local state, replaced = { names = {}, sizes = {}, notes = {} }, opened[path] or 0
+  local folder = { path = path, heading = heading_for(path, replaced), reserved = {}, is_waiting = true, state = state }
+  local checkpoints = setmetatable(folder, Folder):checkpoints()
+  local is_resuming = process.resume and replaced == 0
+  if is_resuming and may_overwrite and Folder.read_manifest(path).replaced then
+    process.warn(
+      "%s holds a later simulation of the script, so all are computed again; give each a folder of its own",
+      path
+    )
+    is_resuming = false
+  end
+  opened[path] = replaced + 1
   if process.check or is_resuming and #checkpoints > 0 then return folder end
   if is_resuming and not may_overwrite then folder:check_same_run() end
   if #checkpoints > 0 and not Folder.holds_run(path) then
     check.fail("%s exists already; choose another output", checkpoints[1])
   end
-  files.make_folder(path)
+  folder:make()
   for _, checkpoint in ipairs(checkpoints) do files.remove(checkpoint) end
+  folder:prune_marks {}
   folder:keep_only {}
   folder.is_waiting = false
   return folder
@@ -134,6 +193,18 @@ function Folder:append(name, contents)
   local sizes = self.state.sizes
   files.append(sizes[name] and self:file(name) or self:claim(name, true), contents)
   sizes[name] = (sizes[name] or 0) + #contents
+end
+
+---@param name string
+---@return boolean
+function Folder:has_rows(name) return self.state.sizes[name] ~= nil end
+
+---The list of a snapshot's files, to add to.
+---@param stem string
+---@return { file: string, t: number }[]
+function Folder:frames(stem)
+  self.state.notes[stem] = self.state.notes[stem] or {}
+  return self.state.notes[stem]
 end
 
 ---A stem for a hook's files: the one that it was given, or the first free one like `usual`.
@@ -170,24 +241,30 @@ function Folder:prune_checkpoints()
   for index = 1, #paths - KEPT_CHECKPOINTS do files.remove(paths[index]) end
 end
 
----Undoes all that was written after a checkpoint.
 ---@param state table from Folder:save
----@param checkpoint string
-function Folder:roll_back(state, checkpoint)
-  local appended = text.keys(state.sizes)
-  for _, name in ipairs(appended) do
+function Folder:check_rows(state)
+  for _, name in ipairs(text.keys(state.sizes)) do
     local found = files.inspect(self:file(name))
     if not found or found.size < state.sizes[name] then
-      check.fail("cannot resume: %s has lost rows that were written before the checkpoint", self:file(name))
+      check.fail("%s has lost rows that were written before the checkpoint", self:file(name))
     end
   end
-  for _, name in ipairs(appended) do files.truncate(self:file(name), state.sizes[name]) end
+end
+
+---Undoes all that was written after a checkpoint.
+---@param state table from Folder:save
+function Folder:roll_back(state)
+  for _, name in ipairs(text.keys(state.sizes)) do files.truncate(self:file(name), state.sizes[name]) end
+  self:keep_only(state.names)
+  self.state, self.is_waiting = state, false
+end
+
+---@param checkpoint string
+function Folder:drop_checkpoints_after(checkpoint)
   for _, path in ipairs(self:checkpoints()) do
     if path > checkpoint then files.remove(path) end
   end
   self:prune_checkpoints()
-  self:keep_only(state.names)
-  self.state, self.is_waiting = state, false
 end
 
 return Folder

@@ -1,6 +1,7 @@
 -- What the hooks that write files have in common.
 local check = require "ylem.util.check"
 local hooks = require "ylem.sim.hooks"
+local place = require "ylem.output.place"
 local text = require "ylem.util.text"
 
 local hook = {}
@@ -17,36 +18,31 @@ hook.NAME = check.kind(
   end
 )
 
----@param sim any
----@param what string
----@return ylem.Folder
-function hook.folder_of(sim, what)
-  if type(sim) ~= "table" or not rawget(sim, "private") then check.fail("the hook from %s takes a simulation", what) end
-  return sim.private.folder
-    or check.fail('%s needs a folder: give ylem.simulation the option output = "out/name"', what)
-end
+---@class ylem.Writer
+---@field prepare? fun(sim: ylem.Simulation) checks that it suits a simulation
+---@field write fun(sim: ylem.Simulation, folder: ylem.Folder, stem: string)
+---@field check_resume fun(sim: ylem.Simulation, folder: ylem.Folder, stem: string, saved: table) refuses to go on with files that hold something else
+---@field uses? function[] the script's functions that it calls
 
 ---A hook that writes under a name of its own in the output folder.
 ---@param kind string "series" or "snapshot"
 ---@param name? string
----@param prepare fun(sim: ylem.Simulation) checks that it suits a simulation
----@param write fun(sim: ylem.Simulation, folder: ylem.Folder, stem: string)
+---@param writer ylem.Writer
 ---@return fun(sim: ylem.Simulation)
-function hook.new(kind, name, prepare, write)
-  local what, stems = "ylem.output." .. kind, setmetatable({}, { __mode = "k" })
+function hook.new(kind, name, writer)
+  local label, stems = "ylem.output." .. kind, setmetatable({}, { __mode = "k" })
   local function attach(sim)
-    local folder = hook.folder_of(sim, what)
-    if stems[folder] then return folder end
-    prepare(sim)
+    local folder = place.required_folder(sim, label)
+    if stems[folder] then return end
+    if writer.prepare then writer.prepare(sim) end
     stems[folder] = folder:reserve(name, kind)
-    return folder
+    place.add_check(sim, function(saved) writer.check_resume(sim, folder, stems[folder], saved) end)
   end
-  local function action(sim)
-    local folder = attach(sim)
-    if not folder.is_waiting then write(sim, folder, stems[folder]) end
+  local function write(sim)
+    local folder = place.folder(sim)
+    if writer.uses or not folder.is_waiting then writer.write(sim, folder, stems[folder]) end
   end
-  hooks.on_attach[action], hooks.labels[action] = attach, what
-  return action
+  return hooks.shipped({ label = label, attach = attach, uses = writer.uses }, write)
 end
 
 ---Named things in a fixed order: first those in the list part, as names or { name, thing }, then the

@@ -1,13 +1,22 @@
 -- ylem.output: hooks that write files, and help with folders.
-local Folder = require "ylem.output.folder"
 local check = require "ylem.util.check"
-local files = require "ylem.util.files"
-local hook = require "ylem.output.hook"
+local csv = require "ylem.util.csv"
 local hooks = require "ylem.sim.hooks"
-local process = require "ylem.util.process"
-local series = require "ylem.output.series"
+local place = require "ylem.output.place"
+local resume = require "ylem.output.resume"
 
-local output = { series = series.hook, read_series = series.read, snapshot = require "ylem.output.snapshot" }
+local output = {
+  series = require "ylem.output.series",
+  snapshot = require "ylem.output.snapshot",
+  fresh_folder = require("ylem.output.fresh").choose,
+}
+
+---A series as lists by column name, and the names in order.
+---@param path string
+---@return table<string, (number|string)[]>, string[]
+function output.read_series(path)
+  return csv.read_columns(check.value("ylem.output.read_series: the path", path, check.path))
+end
 
 ---A hook that saves the run for --resume, once the other hooks of its step have run.
 ---@param options? table takes none
@@ -16,30 +25,13 @@ function output.checkpoint(options)
   if options ~= nil and (type(options) ~= "table" or next(options)) then
     check.fail "ylem.output.checkpoint takes no options"
   end
-  local function attach(sim) hook.folder_of(sim, "ylem.output.checkpoint") end
-  local function action(sim)
-    attach(sim)
-    sim.private.wants_checkpoint = sim.steps > 0
-  end
-  hooks.on_attach[action], hooks.labels[action] = attach, "ylem.output.checkpoint"
-  return action
+  local label = "ylem.output.checkpoint"
+  return hooks.shipped(
+    { label = label, attach = function(sim) place.required_folder(sim, label) end },
+    resume.request_checkpoint
+  )
 end
 
----The first of path, path-2, path-3, ... that is not there yet. Under --resume or --overwrite, the last that is.
----@param path string
----@return string
-function output.fresh_folder(path)
-  check.value("ylem.output.fresh_folder: the path", path, check.path)
-  local last, fresh, count = path, path, 1
-  while files.inspect(fresh) do
-    count = count + 1
-    last, fresh = fresh, ("%s-%d"):format(path, count)
-  end
-  return (process.resume or process.overwrite) and not Folder.redirect and last or fresh
-end
-
-for _, name in ipairs { "series", "snapshot", "checkpoint" } do
-  hooks.makers[output[name]] = "ylem.output." .. name
-end
+for _, name in ipairs { "series", "snapshot", "checkpoint" } do hooks.makers[output[name]] = "ylem.output." .. name end
 
 return output

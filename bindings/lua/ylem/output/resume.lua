@@ -1,167 +1,177 @@
 -- The checkpoints in an output folder, and --resume.
---
--- A resumed script runs again from the top. So that it takes the same path, a simulation keeps a
--- journal of what it answered the script, and gives those answers again until the script has caught
--- up with the call during which the checkpoint was written.
-local Gauge = require "ylem.gauge.gauge"
+require "ylem.output.origin"
+local Journal = require "ylem.output.journal"
+local Playback = require "ylem.output.playback"
+local calls = require "ylem.sim.calls"
 local check = require "ylem.util.check"
-local hooks = require "ylem.sim.hooks"
-local json = require "ylem.util.json"
+local core = require "ylem.core"
+local engine = require "ylem.sim.engine"
+local events = require "ylem.sim.events"
+local kept_marks = require "ylem.output.kept_marks"
+local notes = require "ylem.sim.notes"
+local place = require "ylem.output.place"
 local process = require "ylem.util.process"
 local run_record = require "ylem.output.record"
 local saving = require "ylem.sim.saving"
-local steering = require "ylem.sim.steering"
+local state = require "ylem.sim.state"
 
 local resume = {}
 
----@alias ylem.JournalEntry { name: string, t: number, steps: integer, results: table[], failure?: string }
+---The witness of a simulation with a folder. Calls before the first step need no journal, as they are made again.
+---@class ylem.Keeper: ylem.Witness
+---@field sim ylem.Simulation
+---@field journal? ylem.Journal
+---@field playback? ylem.Playback until the script has caught up
+---@field wants_checkpoint? boolean
+local Keeper = {}
+Keeper.__index = Keeper
 
----Numbers that tell one set of initial data from another.
----@param sim ylem.Simulation
----@return number[]
-function resume.signature(sim)
-  return { sim:rms(function(u) return u.W - 1 end), sim:rms "K", sim:rms "A", sim:rms "E", sim:rms "P" }
-end
-
----Writes a checkpoint into the output folder. `reason` is why the run ends here, if it does.
----@param sim ylem.Simulation
----@param reason? string
----@return string path
-function resume.checkpoint(sim, reason)
-  local private, notes = sim.private, saving.notes(sim)
-  run_record.write(sim)
-  notes.run = {
-    journal = private.journal,
-    folder = private.folder:save(),
-    history = private.history,
-    signature = private.signature,
-    reason = reason,
-  }
-  local path = private.folder:next_checkpoint()
-  saving.write(sim, path, notes)
-  private.folder:prune_checkpoints()
-  return path
-end
+local own = state.register {
+  name = "journal",
+  create = function(sim) return setmetatable({ sim = sim }, Keeper) end,
+  save = function(keeper, _, occasion) return occasion == "resume" and keeper.journal:save() or nil end,
+  check = function(_, saved)
+    if saved.is_full then check.fail("the checkpoint cannot be resumed: %s", Journal.TOO_LONG) end
+  end,
+}
 
 ---@param sim ylem.Simulation
 ---@param path string
----@return ylem.Notes
-local function load_checked(sim, path)
-  local notes = saving.read_notes(path)
-  if not notes.run then check.fail("%s was not written by a run", path) end
-  for index, value in ipairs(sim.private.signature) do
-    if math.abs(value - notes.run.signature[index]) > 1e-9 * math.abs(value) + 1e-13 then
-      check.fail("%s grew from other initial data; resume with the parameters in run.json", path)
-    end
-  end
-  saving.load(sim, path, notes)
-  return notes
+---@return table<string, any> its notes
+local function verify(sim, path)
+  local saved = notes.read(path)
+  if not saved.journal then check.fail("%s was not written by a run", path) end
+  check.ok(core.restore(engine.handle(sim), path))
+  state.scatter("check", sim, saved, "resume")
+  return saved
 end
 
----Loads the newest checkpoint that is sound.
+---The newest checkpoint that is sound.
 ---@param sim ylem.Simulation
----@return { path: string, notes: ylem.Notes, is_skipping: boolean }
-local function load_newest(sim)
-  local paths, complaints = sim.private.folder:checkpoints(), {}
+---@return string path, table<string, any> notes
+local function newest(sim)
+  local paths, complaints = place.folder(sim):checkpoints(), {}
   for index = #paths, 1, -1 do
-    local loaded, notes = pcall(load_checked, sim, paths[index])
-    if loaded then
+    local is_sound, saved = pcall(verify, sim, paths[index])
+    if is_sound then
       for _, complaint in ipairs(complaints) do process.warn("passing over a checkpoint: %s", complaint) end
-      return { path = paths[index], notes = notes, t = sim.t, is_skipping = true }
+      return paths[index], saved
     end
-    complaints[#complaints + 1] = notes
+    complaints[#complaints + 1] = saved
   end
   error(complaints[1] .. ". No checkpoint there can be resumed, and nothing was changed", 0)
 end
 
----Puts the simulation and its folder as they were at the checkpoint. Called by the run that wrote it.
----@param sim ylem.Simulation
----@return string? reason why that run had ended, if it had
-function resume.catch_up(sim)
-  local private = sim.private
-  local path, notes = private.resume.path, private.resume.notes
-  steering.refresh(sim)
-  local is_same_gauge = Gauge.same(private.recorded, notes.gauge)
-  steering.install(sim, notes.gauge)
-  saving.load(sim, path, notes)
-  private.history, private.resume = notes.run.history, nil
-  private.folder:roll_back(notes.run.folder, path)
-  hooks.settle(sim)
-  process.inform("resuming at t = %.6g, step %d, from %s", sim.t, sim.steps, path)
-  if not is_same_gauge then
-    process.warn(
-      "the checkpoint's gauge is not the script's, and stays in force until the script changes its own; "
-        .. "to branch under another gauge, use sim:restore"
-    )
+function Keeper:start()
+  local sim, journal = self.sim, Journal.new(self.sim)
+  kept_marks.start(sim)
+  if place.folder(sim).is_waiting then
+    local path, saved = newest(sim)
+    self.playback = Playback.new(journal, saved.journal, (core.progress(engine.handle(sim))), function()
+      place.check_files(sim, saved.folder)
+      saving.load(sim, path, saved, "resume")
+      place.folder(sim):drop_checkpoints_after(path)
+      self.playback = nil
+      process.inform("resuming at t = %.6g, step %d, from %s", sim.t, sim.steps, path)
+    end)
   end
-  return notes.run.reason
+  self.journal = journal
 end
 
----@param ... any
----@return table[] each value in a list of its own, since JSON has no nil
-local function boxed(...)
-  local boxes = {}
-  for index = 1, select("#", ...) do boxes[index] = json.copy { (select(index, ...)) } end
-  return boxes
-end
-
----@param sim ylem.Simulation
----@param entry ylem.JournalEntry
----@return any ...
-local function answer_again(sim, entry)
-  local private, results = sim.private, {}
-  private.journal[#private.journal + 1] = entry
-  private.view.t, private.view.steps = entry.t, entry.steps
-  if entry.failure then error(entry.failure, 0) end
-  for index, box in ipairs(entry.results) do results[index] = json.copy(box)[1] end
-  return unpack(results, 1, #entry.results)
-end
-
----@param sim ylem.Simulation
 ---@param name string
----@param succeeded boolean
+---@param method ylem.Method
 ---@param ... any
 ---@return any ...
-local function note_answer(sim, name, succeeded, ...)
-  local journal = sim.private.journal
-  journal[#journal + 1] = {
-    name = name,
-    t = sim.t,
-    steps = sim.steps,
-    results = succeeded and boxed(...) or {},
-    failure = not succeeded and tostring((...)) or nil,
-  }
-  if not succeeded then error((...), 0) end
-  return ...
+function Keeper:call(name, method, ...)
+  if not self.journal and method.continue and not process.check then self:start() end
+  if not self.journal then return method.call(self.sim, ...) end
+  return (self.playback or self.journal):call(name, method, ...)
 end
 
----Makes a call of the script's, through the journal. Calls before the first step need none.
----@param sim ylem.Simulation
----@param name string
----@param method function
----@param ... any
----@return any ...
-function resume.call(sim, name, method, ...)
-  local private = sim.private
-  local advances = name == "run" or name == "step"
-  if advances and not private.journal and not process.check then
-    local t, steps = sim.t, sim.steps
-    private.resume = private.folder.is_waiting and load_newest(sim) or nil
-    private.view.t, private.view.steps, private.journal = t, steps, {}
-  end
-  if not private.journal then return method(sim, ...) end
-  if private.resume then
-    local entry = private.resume.notes.run.journal[#private.journal + 1]
-    if entry and entry.name == name then return answer_again(sim, entry) end
-    if entry or not advances then
-      check.fail(
-        "cannot resume: the script calls sim:%s where the interrupted one called sim:%s",
-        name,
-        entry and entry.name or "run"
-      )
-    end
-  end
-  return note_answer(sim, name, pcall(method, sim, ...))
+---@param hook ylem.Hook
+---@return any
+function Keeper:visit(hook) return self.journal:visit(hook) end
+
+function Keeper:note_steering()
+  if self.journal then self.journal:note_steering() end
 end
+
+---@param key string
+---@param value any
+function Keeper:note_memory(key, value)
+  if self.journal then self.journal:note_memory(key, value) end
+end
+
+---Writes a checkpoint into the output folder, if there is one and the run has begun.
+---@param sim any
+---@return string? path
+function resume.checkpoint(sim)
+  local folder = place.folder(sim)
+  if not folder or folder.is_waiting or not own(sim).journal or not engine.handle(sim) then return nil end
+  run_record.write(sim)
+  kept_marks.write(sim)
+  local path = folder:next_checkpoint()
+  saving.write(sim, path, "resume")
+  folder:prune_checkpoints()
+  kept_marks.prune(sim)
+  return path
+end
+
+---Asks for a checkpoint once this step is complete.
+---@param sim ylem.Simulation
+function resume.request_checkpoint(sim) own(sim).wants_checkpoint = sim.steps > 0 end
+
+---Whether the newest checkpoint's journal knows of the prompt, as those of format 1 do not.
+---@param folder ylem.Folder
+---@return boolean
+local function notes_the_prompt(folder)
+  local paths = folder:checkpoints()
+  local succeeded, saved = pcall(notes.read, paths[#paths])
+  return not (succeeded and saved.journal and saved.journal.lacks_steering)
+end
+
+---For the prompt: what the interrupted run was given next, if the script has not caught up yet.
+---@param sim any
+---@return string?
+function resume.next_typed(sim)
+  local folder = place.folder(sim)
+  if not folder or not engine.handle(sim) then return nil end
+  local keeper = own(sim)
+  if not keeper.journal and (not folder.is_waiting or notes_the_prompt(folder)) then keeper:start() end
+  return keeper.playback and keeper.playback:next_typed()
+end
+
+---@param sim any
+---@param code string
+function resume.note_typed(sim, code)
+  if place.folder(sim) and own(sim).journal then own(sim).journal:note_typed(code) end
+end
+
+events.on("created", function(sim, options)
+  if not options.output then return end
+  place.open(sim, options)
+  calls.set_witness(sim, own(sim))
+end)
+
+events.on("stepped", function(sim)
+  local journal = own(sim).journal
+  if journal then journal.taken = journal.taken + 1 end
+end)
+
+events.on("step_complete", function(sim, reason)
+  if not (own(sim).wants_checkpoint or reason == "wall_time") then return end
+  own(sim).wants_checkpoint = false
+  resume.checkpoint(sim)
+end)
+
+events.on("breakdown", function(sim, remarks)
+  if not place.folder(sim) then return end
+  local is_saved, path = pcall(function()
+    local file = place.folder(sim):claim("last_good_state.h5", true)
+    saving.write(sim, file, "restore")
+    return file
+  end)
+  remarks[#remarks + 1] = (is_saved and "and saved in " or "but could not be saved: ") .. path
+end)
 
 return resume

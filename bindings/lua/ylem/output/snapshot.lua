@@ -2,7 +2,9 @@
 local add_gdf = require "ylem.output.gdf"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local engine = require "ylem.sim.engine"
 local files = require "ylem.util.files"
+local gauge = require "ylem.sim.gauge"
 local hdf5 = require "ylem.output.hdf5"
 local hook = require "ylem.output.hook"
 local record = require "ylem.formula.record"
@@ -28,7 +30,7 @@ local RESERVED = " . coordinates data field_types particle_types gridded_data_fo
 ---@param entries { name: string, source: ylem.Formula }[]
 ---@return ylem.Array[]
 local function arrays_of(sim, entries)
-  local setting, arrays, taken = sim.private.setting, {}, {}
+  local setting, arrays, taken = gauge.setting(sim), {}, {}
   for _, entry in ipairs(entries) do
     local rank = 0
     if type(entry.source) == "string" then
@@ -97,9 +99,9 @@ end
 local function write_array(file, sim, region, array, options)
   local form, axes = { name = array.dataset, type = options.precision, compress = options.compress }, region.axes
   if region.is_stored then
-    store.cells(file, form, sim.private.engine, array.formula)
+    store.cells(file, form, engine.handle(sim), array.formula)
   else
-    store.samples(file, form, sim.private.engine, array.formula, axes[1].centres, axes[2].centres, axes[3].centres)
+    store.samples(file, form, engine.handle(sim), array.formula, axes[1].centres, axes[2].centres, axes[3].centres)
   end
   store.text(file, array.dataset, "name", array.name)
   store.link(file, array.dataset, array.alias)
@@ -134,19 +136,31 @@ return function(given)
   local options = read_options(given)
   local entries = hook.entries("ylem.output.snapshot: fields", options.fields, record.kind)
   local function prepare(sim) return arrays_of(sim, entries), region_of(sim.grid, options) end
-  return hook.new("snapshot", options.name, prepare, function(sim, folder, stem)
-    local arrays, region = prepare(sim)
-    local frames = folder.state.notes[stem] or {}
+  local function index_of(stem, frames, arrays, region)
+    return xdmf(stem, frames, region, arrays, options.precision == "single" and 4 or 8)
+  end
+  local function write(sim, folder, stem)
+    local frames, arrays, region = folder:frames(stem), prepare(sim)
     local name = ("%s_%04d.h5"):format(stem, #frames)
     hdf5.write(folder:claim(name, true), function(file)
       write_header(file, sim, region)
       for _, array in ipairs(arrays) do write_array(file, sim, region, array, options) end
       if region.is_uniform_volume then add_gdf(file, sim, region, arrays) end
     end)
-    frames[#frames + 1], folder.state.notes[stem] = { file = name, t = sim.t }, frames
-    files.write(
-      folder:claim(stem .. ".xdmf", true),
-      xdmf(stem, frames, region, arrays, options.precision == "single" and 4 or 8)
+    frames[#frames + 1] = { file = name, t = sim.t }
+    files.write(folder:claim(stem .. ".xdmf", true), index_of(stem, frames, arrays, region))
+  end
+  -- The index describes all frames alike, so the new ones must be like those that it has.
+  local function check_resume(sim, folder, stem, saved)
+    local frames, path = saved.notes[stem], folder:file(stem .. ".xdmf")
+    local can_record, arrays, region = pcall(prepare, sim)
+    if not (frames and frames[1] and can_record and files.inspect(path)) then return end
+    local first = index_of(stem, { frames[1] }, arrays, region):match "<Topology.-</Grid>"
+    if files.read(path):find(first, 1, true) then return end
+    check.fail(
+      "cannot resume: %s has other fields, points or precision than the script writes. Give the new ones another name",
+      path
     )
-  end)
+  end
+  return hook.new("snapshot", options.name, { prepare = prepare, write = write, check_resume = check_resume })
 end

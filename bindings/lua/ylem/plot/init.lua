@@ -1,8 +1,8 @@
 -- ylem.plot: pictures in PNG, SVG or PDF files, or without a file in the terminal.
 local chart = require "ylem.plot.chart"
 local check = require "ylem.util.check"
+local csv = require "ylem.util.csv"
 local page = require "ylem.plot.page"
-local series = require "ylem.output.series"
 local text = require "ylem.util.text"
 
 local plot = {}
@@ -29,7 +29,7 @@ end
 ---@return string? path
 ---@return string? reason
 function plot.series(path, options)
-  local columns, names = series.read(check.value("ylem.plot.series: the path", path, check.path))
+  local columns, names = csv.read_columns(check.value("ylem.plot.series: the path", path, check.path))
   local given = { xlabel = names[1], curves = {} }
   options = options == nil and {} or check.value("ylem.plot.series: the options", options, check.table)
   for key, value in pairs(options) do

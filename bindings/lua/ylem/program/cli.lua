@@ -6,6 +6,7 @@ local files = require "ylem.util.files"
 local params = require "ylem.program.params"
 local pause = require "ylem.program.pause"
 local process = require "ylem.util.process"
+local prompt = require "ylem.program.prompt"
 local script = require "ylem.program.script"
 
 local USAGE = [[
@@ -79,10 +80,9 @@ local function apply(given)
   process.quiet, process.resume, process.overwrite, process.check =
     given["--quiet"], given["--resume"], given["--overwrite"], given["--check"]
   params.wants_help = given["--help"] or given["-h"]
-  pause.keeps_newest = given["-i"] or not given.script
-  if pause.keeps_newest and process.ranks > 1 then
-    check.fail "the prompt cannot work under MPI, where the ranks share no terminal"
-  end
+  if given.script and not given["-i"] then return end
+  if process.ranks > 1 then check.fail "the prompt cannot work under MPI, where the ranks share no terminal" end
+  pause.keep_newest()
 end
 
 ---@param given table
@@ -98,12 +98,10 @@ local function work(given, ylem)
   if given.script and not given["-i"] then return end
   params.check_consumed()
   local is_terminal = core.terminal_size(0)
-  pause.open(
-    pause.kept,
-    false,
+  pause.after_script(
     is_terminal and ("version %s. Type help() for help, and Ctrl-D to leave"):format(ylem.version) or nil
   )
-  process.exit(require("ylem.program.prompt").exit_status())
+  process.exit(prompt.exit_status())
 end
 
 ---@param words string[]

@@ -1,13 +1,14 @@
 -- Tab completion: globals, members of tables, methods, and the names of fields.
+local gauge = require "ylem.sim.gauge"
 local simulation = require "ylem.sim.simulation"
+local state = require "ylem.sim.state"
 local text = require "ylem.util.text"
 local variables = require "ylem.formula.variables"
 
 ---@param environment table
 ---@return string[]
 local function field_names(environment)
-  local private = type(environment.sim) == "table" and rawget(environment.sim, "private")
-  return variables.names(private and private.setting or nil)
+  return variables.names(state.is_simulation(environment.sim) and gauge.setting(environment.sim) or nil)
 end
 
 ---@param path string such as "ylem.profile"

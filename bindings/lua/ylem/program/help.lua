@@ -1,6 +1,7 @@
 -- help(): answers from docs/reference.md, whose "### `name`" sections and table of fields it reads.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local state = require "ylem.sim.state"
 local text = require "ylem.util.text"
 
 local help = {}
@@ -66,7 +67,7 @@ end
 ---@param subject? any a function, a table, a simulation or a name
 function help.show(subject)
   local topics = help.topics()
-  local is_simulation = type(subject) == "table" and rawget(subject, "private")
+  local is_simulation = state.is_simulation(subject)
   local name = subject == nil and "overview"
     or is_simulation and "ylem.simulation"
     or type(subject) == "string" and subject

@@ -1,7 +1,8 @@
 -- replay.lua in the output folder: all that was typed at the prompt, as a script that does it again.
 local files = require "ylem.util.files"
-local pause = require "ylem.program.pause"
+local place = require "ylem.output.place"
 local process = require "ylem.util.process"
+local state = require "ylem.sim.state"
 
 local log = {}
 
@@ -16,18 +17,11 @@ local function quoted(value)
   return ("[%s[%s]%s]"):format(level, value, level)
 end
 
----@param sim any
----@return ylem.Folder?
-local function folder_of(sim)
-  local private = type(sim) == "table" and rawget(sim, "private")
-  return private and private.folder and not private.folder.is_waiting and private.folder or nil
-end
-
 ---Writes the log, if the simulation has a folder. A full disk must not end the prompt.
 ---@param sim any
 function log.save(sim)
-  local folder = folder_of(sim)
-  if not folder or pause.replay or #lines == 0 then return end
+  local folder = place.folder(sim)
+  if not folder or folder.is_waiting or #lines == 0 then return end
   local arguments = {}
   for index, argument in ipairs(process.arguments) do arguments[index] = ("%q"):format(argument) end
   local saved, failure = pcall(function()
@@ -50,17 +44,16 @@ function log.save(sim)
   if not saved then process.warn("the prompt's log was not saved: %s", failure) end
 end
 
----@param sim any
 ---@param code string
+---@param sim any
 ---@param opening? integer the count of steps, if this is the first input of a pause in mid-run
-function log.add(sim, code, opening)
-  local steps = type(sim) == "table" and rawget(sim, "private") and sim.steps or 0
+function log.add(code, sim, opening)
+  local steps = state.is_simulation(sim) and sim.steps or 0
   lines[#lines + 1] = ("    { step = %d, %scode = %s },"):format(
     steps,
     opening and ("pause = %d, "):format(opening) or "",
     quoted(code)
   )
-  log.save(sim)
 end
 
 return log

@@ -1,5 +1,6 @@
 -- ylem.params: a script's parameters, and name=value on the command line.
 local check = require "ylem.util.check"
+local events = require "ylem.sim.events"
 local process = require "ylem.util.process"
 local text = require "ylem.util.text"
 
@@ -105,5 +106,7 @@ function params.check_consumed()
     check.fail("the script does not call ylem.params, so '%s' would have no effect", process.arguments[1])
   end
 end
+
+events.on("creating", params.check_consumed)
 
 return params

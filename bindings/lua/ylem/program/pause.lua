@@ -1,35 +1,44 @@
--- When the prompt opens: at Ctrl-C, at ylem.pause(), or where a replay's log says that it did.
+-- When the prompt opens: at Ctrl-C, at ylem.pause(), or where a log of an earlier run says that it did.
+local Playback = require "ylem.output.playback"
+local calls = require "ylem.sim.calls"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local engine = require "ylem.sim.engine"
+local events = require "ylem.sim.events"
 local process = require "ylem.util.process"
+local prompt = require "ylem.program.prompt"
+local signals = require "ylem.program.signals"
 
-local pause = {
-  runs = 0, ---how many are in progress
-  prompts = 0, ---how many are open
-  keeps_newest = false, ---whether a prompt will want the last simulation after the script has ended
-  kept = nil, ---@type ylem.Simulation?
-  replay = nil, ---@type ylem.Replay?
-}
+local pause = {}
 
-local is_requested = false
+local is_requested, keeps_newest, kept = false, false, nil
+
+---Says that a prompt will want the last simulation after the script has ended.
+function pause.keep_newest() keeps_newest = true end
+
+events.on("created", function(sim) kept = keeps_newest and sim or nil end)
 
 ---Whether someone is there to answer Ctrl-C.
 ---@return boolean
-function pause.is_possible() return process.ranks == 1 and core.terminal_size(0) ~= nil end
+local function is_possible() return process.ranks == 1 and core.terminal_size(0) ~= nil end
 
 ---@param sim? ylem.Simulation
----@param is_in_run boolean
----@param banner? string
-function pause.open(sim, is_in_run, banner)
-  local depth, was_polling, runs = sim and sim.private.depth, core.set_polling(false), pause.runs
-  pause.prompts, pause.runs = pause.prompts + 1, 0
-  if is_in_run then sim.private.depth = 0 end
+---@param how ylem.Opening
+local function open(sim, how)
+  local was_polling, runs = core.set_polling(false), process.runs
+  process.runs = 0
   check.finally(function()
-    pause.prompts, pause.runs = pause.prompts - 1, runs
-    if is_in_run then sim.private.depth = depth end
+    process.runs = runs
     core.set_polling(was_polling)
-  end, require("ylem.program.prompt").run, sim, is_in_run, banner)
+  end, function()
+    if how.is_in_run then return calls.suspend(sim, prompt.run, sim, how) end
+    prompt.run(sim, how)
+  end)
+  if how.is_in_run and not engine.handle(sim) then check.fail "the simulation was closed at the prompt" end
 end
+
+---@param banner? string
+function pause.after_script(banner) open(kept, { banner = banner }) end
 
 ---@param sim? ylem.Simulation
 ---@return string
@@ -42,24 +51,23 @@ end
 ---ylem.pause(): opens the prompt. From a hook or a rule, it does so at the end of the step.
 function pause.request()
   if process.ranks > 1 then check.fail "ylem.pause cannot work under MPI, where the ranks share no terminal" end
-  if process.check then return end
-  if pause.runs > 0 then
+  if process.check or Playback.is_in_hook() then return end
+  if process.runs > 0 then
     is_requested = true
   else
-    pause.open(process.newest.sim, false, banner_for(process.newest.sim))
+    open(process.newest.sim, { banner = banner_for(process.newest.sim) })
   end
 end
 
----Between steps.
----@param sim ylem.Simulation
----@param was_interrupted boolean
-function pause.attend(sim, was_interrupted)
-  local is_due = is_requested or was_interrupted
-  if pause.replay then is_due = pause.replay:is_pausing() end
+events.on("between_steps", function(sim, has_stepped)
+  local signal = has_stepped and core.poll_signals()
+  if signal == "terminate" or signal == "interrupt" and not is_possible() then signals.leave(sim, signal) end
+  local is_due = is_requested or signal == "interrupt"
+  if prompt.replay then is_due = prompt.replay:is_pausing() end
   is_requested = false
-  if not is_due then return end
-  pause.open(sim, true, banner_for(sim))
-  if not sim.private.engine then check.fail "the simulation was closed at the prompt" end
-end
+  if is_due then open(sim, { is_in_run = true, banner = banner_for(sim) }) end
+end)
+
+events.on("typed", function(sim) open(sim, { is_in_run = true, is_repeat = true }) end)
 
 return pause

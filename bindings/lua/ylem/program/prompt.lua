@@ -2,12 +2,15 @@
 local complete = require "ylem.program.complete"
 local core = require "ylem.core"
 local log = require "ylem.program.log"
-local pause = require "ylem.program.pause"
 local pretty = require "ylem.program.pretty"
 local process = require "ylem.util.process"
+local resume = require "ylem.output.resume"
 local scope = require "ylem.program.scope"
+local signals = require "ylem.program.signals"
 
-local prompt = {}
+local prompt = {
+  replay = nil, ---@type ylem.Replay? where the input comes from, while a log is replayed
+}
 local has_failed = false
 
 ---Piped input that had an error is a failure. At a terminal, the user has seen it and gone on.
@@ -19,20 +22,29 @@ local editor
 
 ---@param label string
 ---@param environment table
----@return string?
+---@return string? line, string? signal
 local function read_line(label, environment)
   io.stdout:flush()
-  if not core.terminal_size(0) then return io.read() end
+  if not core.terminal_size(0) then return core.read_line() end
   if not package.preload["ylem.editor"] then
     io.stderr:write(label)
-    return io.read()
+    return core.read_line()
   end
   if not editor then
     editor = require "ylem.editor"
     if HISTORY then editor.load_history(HISTORY) end
   end
-  local line = editor.read_line(label, function(word, before) return complete(word, before, environment) end)
+  local line, signal = editor.read_line(label, function(word, before) return complete(word, before, environment) end)
   if line and HISTORY then editor.save_history(HISTORY) end
+  return line, signal
+end
+
+---@param label string
+---@param environment table
+---@return string?
+local function read_or_leave(label, environment)
+  local line, signal = read_line(label, environment)
+  if signal then signals.leave(environment.sim, signal) end
   return line
 end
 
@@ -54,9 +66,9 @@ end
 ---@param environment table
 ---@return string?
 local function read_code(environment)
-  local code = read_line("ylem> ", environment)
+  local code = read_or_leave("ylem> ", environment)
   while code and select(3, compile(code)) do
-    local more = read_line("  ... ", environment)
+    local more = read_or_leave("  ... ", environment)
     if not more then break end
     code = code .. "\n" .. more
   end
@@ -84,25 +96,44 @@ local function evaluate(code, environment)
   if not succeeded then report(false, failure) end
 end
 
+---@class ylem.Opening
+---@field is_in_run? boolean
+---@field is_repeat? boolean whether it opens only to repeat what was typed before a checkpoint
+---@field banner? string
+
+---The next input, and whether it is new to the simulation's journal.
+---@param sim any
+---@param how ylem.Opening
+---@param environment table
+---@return string, boolean
+local function next_code(sim, how, environment)
+  local repeated = resume.next_typed(sim)
+  if repeated then return repeated, false end
+  if how.is_repeat then return "continue", true end
+  if prompt.replay then return prompt.replay:next_code() or "continue", true end
+  if how.banner then process.warn("%s", how.banner) end
+  how.banner = nil
+  return read_code(environment) or "continue", true
+end
+
 ---Runs until `continue` or the end of input.
 ---@param sim? ylem.Simulation
----@param is_in_run boolean
----@param banner? string
-function prompt.run(sim, is_in_run, banner)
-  local environment, opening = scope.new(sim), is_in_run and process.steps or nil
+---@param how ylem.Opening
+function prompt.run(sim, how)
+  local environment, opening = scope.new(sim), how.is_in_run and process.steps or nil
   process.status ""
-  if banner and not pause.replay then process.warn("%s", banner) end
   repeat
-    local code = (pause.replay and pause.replay:next_code() or not pause.replay and read_code(environment))
-      or "continue"
+    local code, is_new = next_code(sim, how, environment)
     local word = code:match "^%s*(%a+)%s*$" or code:match "^%s*(%a+)%s*%(%s*%)%s*$"
     if code:find "%S" then
-      log.add(environment.sim, code, opening)
+      log.add(code, environment.sim, opening)
       opening = nil
     end
+    if not prompt.replay then log.save(environment.sim) end
     if word == "exit" or word == "quit" then process.exit(prompt.exit_status()) end
+    if is_new then resume.note_typed(sim, code) end
     if word ~= "continue" then evaluate(word == "help" and "help()" or code, environment) end
-    log.save(environment.sim)
+    if not prompt.replay then log.save(environment.sim) end
   until word == "continue"
 end
 

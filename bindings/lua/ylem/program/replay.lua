@@ -5,6 +5,7 @@ local files = require "ylem.util.files"
 local output = require "ylem.output.init"
 local pause = require "ylem.program.pause"
 local process = require "ylem.util.process"
+local prompt = require "ylem.program.prompt"
 local script = require "ylem.program.script"
 
 ---@class ylem.Replay
@@ -60,13 +61,13 @@ local function run(options)
   local home = process.script and process.script.path:match "^(.*/)" or ""
   local source = options.script and files.read(home .. options.script)
   local replay = setmetatable({ typed = options.typed, next = 1 }, Replay)
-  Folder.redirect, process.arguments, pause.replay, pause.keeps_newest =
-    redirection(home), options.arguments, replay, true
+  Folder.redirect, process.arguments, prompt.replay = redirection(home), options.arguments, replay
+  pause.keep_newest()
   if source then script.run(home .. options.script, source) end
-  if replay.typed[replay.next] then pause.open(pause.kept, false) end
+  if replay.typed[replay.next] then pause.after_script() end
   local left = replay.typed[replay.next]
   if left then check.fail("the replay never reached step %d, where '%s' was typed", left.step, left.code) end
-  Folder.redirect, pause.replay = nil, nil
+  Folder.redirect, prompt.replay = nil, nil
 end
 
 return { run = run }

@@ -1,7 +1,10 @@
 -- What names mean at the prompt: `sim`, then the script's locals that its gauge, hooks and rules use,
 -- and then the globals. So `eta = 2` reaches a gauge even if the script wrote `local eta`.
 local check = require "ylem.util.check"
+local gauge = require "ylem.sim.gauge"
+local hooks = require "ylem.sim.hooks"
 local process = require "ylem.util.process"
+local state = require "ylem.sim.state"
 
 local scope = {}
 
@@ -22,6 +25,7 @@ local function collect(value, bindings, seen, depth)
     for _, item in ipairs(value) do collect(item, bindings, seen, depth + 1) end
     return
   end
+  for _, used in ipairs(hooks.scripts_functions(value)) do collect(used, bindings, seen, depth + 1) end
   local info = debug.getinfo(value, "Su")
   for index = 1, info.what == "C" and 0 or info.nups do
     local name, inner = debug.getupvalue(value, index)
@@ -34,10 +38,12 @@ end
 ---@return table<string, ylem.Binding>
 local function bindings_of(sim)
   local bindings, seen = {}, {}
-  local private = type(sim) == "table" and rawget(sim, "private")
-  if not private then return bindings end
-  local roots = { private.gauge.slicing, private.gauge.shift, sim.hooks, sim.rules }
-  for _, field in ipairs(private.gauge.own) do roots[#roots + 1] = private.gauge.fields[field.name] end
+  if not state.is_simulation(sim) then return bindings end
+  local functions = gauge.functions(sim)
+  local roots = { functions.slicing, functions.shift, sim.hooks, sim.rules }
+  for _, field in ipairs(functions.own) do
+    roots[#roots + 1] = functions.fields[field.name]
+  end
   for _, root in ipairs(roots) do collect(root, bindings, seen, 0) end
   return bindings
 end

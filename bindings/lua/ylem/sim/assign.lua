@@ -2,6 +2,9 @@
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local covariance = require "ylem.formula.covariance"
+local engine = require "ylem.sim.engine"
+local events = require "ylem.sim.events"
+local gauge = require "ylem.sim.gauge"
 local record = require "ylem.formula.record"
 local symmetry = require "ylem.formula.symmetry"
 local tensor = require "ylem.formula.tensor"
@@ -16,16 +19,16 @@ local STANDS_FOR = { psi = "W", phi = "W", rho = "E", rho0 = "E", v = "P" }
 ---@param sim ylem.Simulation
 ---@param name string
 local function check_settable(sim, name)
-  local private, stored = sim.private, STANDS_FOR[name] or name
-  if not (core.fields[stored] or private.setting.own[stored]) then
+  local own, in_force, stored = gauge.setting(sim).own, gauge.in_force(sim), STANDS_FOR[name] or name
+  if not (core.fields[stored] or own[stored]) then
     local settable = { "psi", "phi", "rho", "rho0", unpack(text.keys(core.fields)) }
-    for _, own in ipairs(text.keys(private.setting.own)) do settable[#settable + 1] = own end
+    for _, other in ipairs(text.keys(own)) do settable[#settable + 1] = other end
     check.fail("sim:set cannot set '%s'; %s", name, text.suggest(name, settable))
   elseif (stored == "E" or stored == "P") and not sim.fluid then
     check.fail("sim:set cannot set %s: the simulation has fluid = false", name)
-  elseif stored == "beta" and private.in_force.shift_rate[1] == 0 then
+  elseif stored == "beta" and in_force.shift_rate[1] == 0 then
     check.fail "sim:set cannot set beta while the shift is zero; call sim:set_shift first"
-  elseif stored == "alpha" and private.in_force.lapse then
+  elseif stored == "alpha" and in_force.lapse then
     check.fail "sim:set cannot set alpha: the slicing gives the lapse itself"
   end
 end
@@ -36,7 +39,7 @@ end
 ---@param u table
 ---@return table<string, any>
 local function evaluate(sim, changes, u)
-  local setting, new = sim.private.setting, {}
+  local setting, new = gauge.setting(sim), {}
   for _, key in ipairs(text.keys(changes)) do
     local name, indices = variables.split(key, setting)
     local rank = tensor.rank(u[name])
@@ -83,12 +86,12 @@ end
 ---@param rank integer
 ---@param recorded ylem.Recorded
 local function check_symmetry(sim, what, rank, recorded)
-  if not covariance.breach(sim.grid, sim.private.setting.own, rank, recorded) then return end
+  if not covariance.breach(sim.grid, gauge.setting(sim).own, rank, recorded) then return end
   symmetry.check(
     sim.grid,
     what,
     rank,
-    function(x, y, z) return check.ok(core.sample(sim.private.engine, recorded, { x, y, z })) end,
+    function(x, y, z) return check.ok(core.sample(engine.handle(sim), recorded, { x, y, z })) end,
     true
   )
 end
@@ -98,7 +101,7 @@ end
 ---@param changes table<string, ylem.Formula>
 ---@return ylem.Recorded|{ fields: integer[] }, { name: string, rank: integer, first: integer }[]
 local function record_changes(sim, changes)
-  local setting, fields, parts = sim.private.setting, {}, {}
+  local setting, fields, parts = gauge.setting(sim), {}, {}
   local recorded = record.values(setting, function(u)
     local new, values = evaluate(sim, changes, u), {}
     convert(new, u, setting.w)
@@ -117,16 +120,20 @@ end
 
 ---@param sim ylem.Simulation
 ---@param recorded ylem.Recorded
-local function commit(sim, recorded)
-  local done, message = core.assign(sim.private.engine, recorded)
-  if done then return end
-  check.fail("%s: %s", sim.private.is_ready and "sim:set changed nothing" or "the initial data are not valid", message)
+---@param complaint string
+local function commit(sim, recorded, complaint)
+  local done, message = core.assign(engine.handle(sim), recorded)
+  if not done then check.fail("%s: %s", complaint, message) end
 end
+
+---@param sim ylem.Simulation
+---@param changes table<string, ylem.Formula>
+function assign.initial(sim, changes) commit(sim, record_changes(sim, changes), "the initial data are not valid") end
 
 ---For the library's own changes, which have the grid's symmetry and leave the horizons where they are.
 ---@param sim ylem.Simulation
 ---@param changes table<string, ylem.Formula>
-function assign.unchecked(sim, changes) commit(sim, (record_changes(sim, changes))) end
+function assign.unchecked(sim, changes) commit(sim, record_changes(sim, changes), "no field was changed") end
 
 ---Sets one quantity, or several at once from a table of them.
 ---@param sim ylem.Simulation
@@ -139,12 +146,12 @@ function assign.set(sim, name, formula)
     check.fail 'sim:set takes a name and a formula, as in sim:set("alpha", 1), or a table of them'
   end
   local recorded, parts = record_changes(sim, changes)
-  for _, part in ipairs(sim.private.is_ready and parts or {}) do
+  for _, part in ipairs(parts) do
     local outputs = { unpack(recorded.outputs, part.first, part.first + #tensor.INDICES[part.rank] - 1) }
     check_symmetry(sim, "the new " .. part.name, part.rank, { nodes = recorded.nodes, outputs = outputs })
   end
-  commit(sim, recorded)
-  sim.private.tracking = { surfaces = sim.private.tracking.surfaces }
+  commit(sim, recorded, "sim:set changed nothing")
+  events.emit("assigned", sim)
 end
 
 return assign

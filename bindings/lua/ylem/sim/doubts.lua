@@ -1,14 +1,17 @@
 -- Reasons not to trust a run. Each is said once, even under --quiet, and stays with the run's results.
 local process = require "ylem.util.process"
+local state = require "ylem.sim.state"
 
 local doubts = {}
+
+local own = state.register_data("doubts", function() return {} end)
 
 ---@param sim ylem.Simulation
 ---@param subject string a later doubt on the same subject is not said, but takes the place of the first
 ---@param message string
 ---@param was_said? boolean whether the user has heard it already
 function doubts.raise(sim, subject, message, was_said)
-  local all = sim.private.doubts
+  local all = own(sim)
   for _, doubt in ipairs(all) do
     if doubt.subject == subject then
       doubt.message = message
@@ -23,7 +26,7 @@ end
 ---@return string[]
 function doubts.list(sim)
   local messages = {}
-  for index, doubt in ipairs(sim.private.doubts) do messages[index] = doubt.message end
+  for index, doubt in ipairs(own(sim)) do messages[index] = doubt.message end
   return messages
 end
 

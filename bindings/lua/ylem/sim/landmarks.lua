@@ -2,8 +2,10 @@
 local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local engine = require "ylem.sim.engine"
 local functions = require "ylem.formula.functions"
-local record = require "ylem.formula.record"
+local probe = require "ylem.sim.probe"
+local state = require "ylem.sim.state"
 
 local landmarks = {}
 
@@ -81,7 +83,7 @@ function landmarks.next_dip(sim, ceiling, taken)
     end
     return functions.where(margin, u.W, math.huge)
   end
-  local summary = check.ok(core.summarise(sim.private.engine, record.scalar(sim.private.setting, "W", depth)))
+  local summary = probe.summarise(sim, depth)
   return summary.min < math.huge and summary.min_site or nil
 end
 
@@ -90,7 +92,7 @@ end
 ---@return number[][]
 local function dips_of_data(sim)
   local grid, taken, sites = sim.grid, {}, {}
-  local W = check.ok(core.summarise(sim.private.engine, record.scalar(sim.private.setting, "W", "W")))
+  local W = probe.summarise(sim, "W")
   local ceiling = W.mean - 3 * (W.max - W.mean) - 1e-6 * W.mean
   while grid:stores(3) and W.min < ceiling and #taken < MOST_DIPS do
     local dip = landmarks.next_dip(sim, function() return ceiling end, taken)
@@ -124,12 +126,20 @@ local function farthest_along(peaks, axis, length)
   return math.abs(far) > (0.5 - 1e-6) * length and length / 2 or far
 end
 
+---@param piece table
 ---@param sim ylem.Simulation
----@param state { peaks: number[][], far: number[] }
-function landmarks.adopt(sim, state)
-  check.ok(core.set_far_point(sim.private.engine, state))
-  sim.private.landmarks = state
+---@param places { peaks: number[][], far: number[] }
+local function adopt(piece, sim, places)
+  check.ok(core.set_far_point(engine.handle(sim), places))
+  piece.peaks, piece.far = places.peaks, places.far
 end
+
+local own = state.register {
+  name = "landmarks",
+  create = function() return {} end,
+  save = function(piece) return piece end,
+  restore = function(piece, saved, sim) adopt(piece, sim, saved or piece) end,
+}
 
 ---Once the initial data are in place.
 ---@param sim ylem.Simulation
@@ -140,13 +150,13 @@ function landmarks.survey(sim)
   if not peaks[1] then peaks = dips_of_data(sim) end
   peaks[1] = peaks[1] or { 0, 0, 0 }
   for axis = 1, 3 do far[axis] = farthest_along(peaks, axis, sim.grid.length[axis]) end
-  landmarks.adopt(sim, { peaks = peaks, far = far })
+  adopt(own(sim), sim, { peaks = peaks, far = far })
 end
 
 ---The peaks of the initial data in the whole box, the main one first.
 ---@param sim ylem.Simulation
 ---@return number[][]
-function landmarks.peaks(sim) return sim.private.landmarks.peaks end
+function landmarks.peaks(sim) return own(sim).peaks end
 
 ---The peaks that the grid stores: of each set of mirror images, one.
 ---@param sim ylem.Simulation

@@ -1,6 +1,7 @@
 -- Telling the user how a run is going: one live line on a terminal, plain lines in a log.
 local core = require "ylem.core"
 local doubts = require "ylem.sim.doubts"
+local engine = require "ylem.sim.engine"
 local process = require "ylem.util.process"
 local text = require "ylem.util.text"
 
@@ -27,7 +28,7 @@ end
 ---@return number
 function Progress:steps_left()
   local sim = self.sim
-  local power = sim.fluid and sim.private.config.dt == 0 and 2 / (3 + 3 * sim.fluid.w) or 0
+  local power = sim.fluid and engine.config(sim).dt == 0 and 2 / (3 + 3 * sim.fluid.w) or 0
   local age = sim.t + math.max(power, 1e-9)
   return age / sim.dt * (((self.to - sim.t) / age + 1) ^ (1 - power) - 1) / (1 - power)
 end

@@ -1,6 +1,8 @@
 -- Reading a simulation: values at points, along lines and on planes, and over the whole box.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local engine = require "ylem.sim.engine"
+local gauge = require "ylem.sim.gauge"
 local mirror = require "ylem.formula.mirror"
 local record = require "ylem.formula.record"
 local tensor = require "ylem.formula.tensor"
@@ -18,7 +20,7 @@ local AXIS = { x = 1, y = 2, z = 3 }
 ---@return ylem.Recorded, integer rank
 local function record_any(sim, what, formula, finish)
   check.value(what, formula, record.kind)
-  local setting, rank = sim.private.setting, 0
+  local setting, rank = gauge.setting(sim), 0
   local recorded = record.values(setting, function(u)
     if type(formula) == "string" then rank = tensor.rank(record.evaluate(formula, u, setting)) end
     return finish(record.components(what, rank, formula, u, setting), rank)
@@ -34,11 +36,9 @@ end
 ---@return number|number[]|number[][]
 function query.at(sim, formula, x, y, z)
   local point = { x, y, z }
-  for axis = 1, 3 do
-    check.value("sim:at(f, x, y, z): " .. ("xyz"):sub(axis, axis), point[axis], check.number)
-  end
+  for axis = 1, 3 do check.value("sim:at(f, x, y, z): " .. ("xyz"):sub(axis, axis), point[axis], check.number) end
   local recorded, rank = record_any(sim, "sim:at: the formula", formula, function(components) return components end)
-  return tensor.nest(rank, check.ok(core.sample(sim.private.engine, recorded, point)))
+  return tensor.nest(rank, check.ok(core.sample(engine.handle(sim), recorded, point)))
 end
 
 ---@param sim ylem.Simulation
@@ -48,12 +48,12 @@ end
 ---@return table
 local function summarise(sim, name, formula, combine)
   local recorded = record.scalar(
-    sim.private.setting,
+    gauge.setting(sim),
     ("sim:%s: the formula"):format(name),
     formula,
     function(value) return mirror.combine(value, combine) end
   )
-  return check.ok(core.summarise_box(sim.private.engine, recorded))
+  return check.ok(core.summarise_box(engine.handle(sim), recorded))
 end
 
 ---In the octant, an extreme may lie in a mirror image of the cell where it was found.
@@ -66,12 +66,10 @@ local function located(sim, formula, value, site)
   if sim.grid.symmetry ~= "octant" then return value, site end
   local points = {}
   for image = 0, 7 do
-    for axis = 1, 3 do
-      points[#points + 1] = site[axis] * (math.floor(image / 2 ^ (axis - 1)) % 2 == 0 and 1 or -1)
-    end
+    for axis = 1, 3 do points[#points + 1] = site[axis] * (math.floor(image / 2 ^ (axis - 1)) % 2 == 0 and 1 or -1) end
   end
   local values, best =
-    check.ok(core.sample(sim.private.engine, record.scalar(sim.private.setting, "the formula", formula), points)), 1
+    check.ok(core.sample(engine.handle(sim), record.scalar(gauge.setting(sim), "the formula", formula), points)), 1
   for image = 2, 8 do
     if math.abs(values[image] - value) < math.abs(values[best] - value) * (1 - 1e-6) then best = image end
   end
@@ -120,7 +118,7 @@ function query.rms(sim, formula)
     end
     return { mirror.combine(total, mirror.average) }
   end)
-  return math.sqrt(check.ok(core.summarise_box(sim.private.engine, recorded)).mean)
+  return math.sqrt(check.ok(core.summarise_box(engine.handle(sim), recorded)).mean)
 end
 
 local SAMPLING = {
@@ -153,7 +151,7 @@ local function sample_line(sim, recorded, through, axis, along)
   for _, position in ipairs(along) do
     for a = 1, 3 do points[#points + 1] = a == axis and position or through[a] end
   end
-  return check.ok(core.sample(sim.private.engine, recorded, points))
+  return check.ok(core.sample(engine.handle(sim), recorded, points))
 end
 
 ---@param sim ylem.Simulation
@@ -167,7 +165,7 @@ function query.line(sim, formula, options)
     range = SAMPLING.range,
     points = SAMPLING.points,
   })
-  local recorded, axis = record.scalar(sim.private.setting, "sim:line: the formula", formula), AXIS[options.along]
+  local recorded, axis = record.scalar(gauge.setting(sim), "sim:line: the formula", formula), AXIS[options.along]
   local x = coordinates(sim.grid, axis, options)
   return { x = x, values = sample_line(sim, recorded, options.through, axis, x), along = options.along }
 end
@@ -183,7 +181,7 @@ function query.slice(sim, formula, options)
     range = SAMPLING.range,
     points = SAMPLING.points,
   })
-  local recorded = record.scalar(sim.private.setting, "sim:slice: the formula", formula)
+  local recorded = record.scalar(gauge.setting(sim), "sim:slice: the formula", formula)
   local across, up = AXIS[options.plane:sub(1, 1)], AXIS[options.plane:sub(2, 2)]
   local x, y, values = coordinates(sim.grid, across, options), coordinates(sim.grid, up, options), {}
   if #x * #y > MOST_POINTS ^ 2 then check.fail("sim:slice: %d × %d cells are too many; give `points`", #x, #y) end

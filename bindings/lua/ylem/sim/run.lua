@@ -1,16 +1,16 @@
--- The loop: a step, then the hooks, the rules, and whatever they or a signal asked for.
+-- The loop: a step, then the hooks, the rules, and whatever the floors above have to do.
 local Progress = require "ylem.sim.progress"
 local check = require "ylem.util.check"
 local clock = require "ylem.sim.clock"
 local core = require "ylem.core"
+local diagnosis = require "ylem.sim.diagnosis"
 local doubts = require "ylem.sim.doubts"
+local engine = require "ylem.sim.engine"
+local events = require "ylem.sim.events"
+local gauge = require "ylem.sim.gauge"
 local hooks = require "ylem.sim.hooks"
-local pause = require "ylem.program.pause"
 local process = require "ylem.util.process"
-local resume = require "ylem.output.resume"
-local run_record = require "ylem.output.record"
-local saving = require "ylem.sim.saving"
-local steering = require "ylem.sim.steering"
+local state = require "ylem.sim.state"
 
 local run = {}
 
@@ -22,142 +22,138 @@ local run = {}
 ---@field horizon? ylem.Horizon
 ---@field doubts string[]
 
-local INTERRUPTED = 130
+---@alias ylem.Goal { to: number, steps: number, obeys_rules: boolean, is_shown?: boolean, is_continued?: boolean }
+---@alias ylem.Interruption { steps: integer } the count when the interrupted call began
+
+-- Why the run in progress ends at this step, if it does. A resumed run gets a new allowance of wall time.
+local own = state.register {
+  name = "run",
+  create = function() return {} end,
+  save = function(piece, _, occasion)
+    return occasion == "resume" and { reason = piece.reason ~= "wall_time" and piece.reason or nil } or nil
+  end,
+  restore = function(piece, saved, _, occasion)
+    if occasion == "resume" then piece.reason = saved.reason end
+  end,
+}
 
 ---@param sim ylem.Simulation
----@param message string
+---@param message string the engine's
 local function break_down(sim, message)
-  local folder, undefined = sim.private.folder, steering.find_undefined(sim)
-  if undefined then
-    local advice = "look for a root or a logarithm of a negative number, or a division by zero"
-    message = ("%s; %s. The state at t = %.6g is kept"):format(undefined, advice, sim.t)
-  end
-  if folder then
-    local saved, path = pcall(function()
-      local file = folder:claim("last_good_state.h5", true)
-      saving.write(sim, file, saving.notes(sim))
-      return file
-    end)
-    message = message .. (saved and ", and saved in " .. path or ", but could not be saved: " .. path)
-  end
-  local diagnosis = steering.diagnose(sim)
-  check.fail("%s%s", message, diagnosis and ". Note that " .. diagnosis or "")
+  local undefined, amplifying = diagnosis.undefined(sim), diagnosis.amplifying(sim)
+  local advice = "look for a root or a logarithm of a negative number, or a division by zero"
+  local remarks =
+    { undefined and ("%s; %s. The state at t = %.6g is kept"):format(undefined, advice, sim.t) or message }
+  events.emit("breakdown", sim, remarks)
+  check.fail("%s%s", table.concat(remarks, ", "), amplifying and ". Note that " .. amplifying or "")
 end
 
 ---@param sim ylem.Simulation
 ---@param to number
 local function take_step(sim, to)
-  steering.refresh(sim)
-  local done, message, cause = core.step(sim.private.engine, hooks.next_stop(sim, to))
+  engine.check_fluid(sim)
+  gauge.refresh(sim)
+  local done, message, cause = core.step(engine.handle(sim), hooks.next_stop(sim, to))
   if cause == "breakdown" then break_down(sim, message) end
   check.ok(done, message)
   process.steps = process.steps + 1
   clock.read(sim)
+  events.emit("stepped", sim)
   hooks.run(sim)
 end
 
 ---@param sim ylem.Simulation
----@param signal "terminate"|"interrupt"
----@param reason? string
-local function leave(sim, signal, reason)
-  local saved = sim.private.journal and ("; ylem --resume goes on from " .. resume.checkpoint(sim, reason))
-  process.status ""
-  process.exit(
-    signal == "interrupt" and INTERRUPTED or saved and 0 or 143,
-    ("stopped by a signal at t = %.6g%s"):format(
-      sim.t,
-      saved or "; nothing was saved, as the simulation has no output folder"
-    )
-  )
-end
-
----Checkpoints come last, so that they hold all that this step's hooks and rules have done.
----@param sim ylem.Simulation
----@param reason? string
-local function attend(sim, reason)
-  local private, signal = sim.private, core.poll_signals()
-  local lasting_reason = reason ~= "wall_time" and reason or nil
-  if signal == "terminate" or signal == "interrupt" and not pause.is_possible() then
-    leave(sim, signal, lasting_reason)
-  end
-  pause.attend(sim, signal == "interrupt")
-  if private.wants_checkpoint and private.journal then
-    private.wants_checkpoint = false
-    resume.checkpoint(sim, lasting_reason)
-  end
-end
-
----@param sim ylem.Simulation
----@param goal { to: number, steps: number, obeys_rules: boolean }
+---@param goal ylem.Goal
 ---@param progress ylem.Progress
 ---@return string reason
 local function loop(sim, goal, progress)
-  local saved = sim.private.resume
-  if saved and goal.to < saved.t - clock.slack(saved.t) then
-    check.fail("sim:run: to = %g is in the past, as the checkpoint is at t = %g", goal.to, saved.t)
+  local piece = own(sim)
+  if not goal.is_continued then
+    piece.reason = nil
+    hooks.run(sim)
+    events.emit("between_steps", sim, false)
   end
-  local reason = saved and resume.catch_up(sim)
-  progress.steps, progress.repairs = sim.steps, sim.repairs
-  if sim.private.folder then run_record.write(sim) end
-  hooks.run(sim)
-  pause.attend(sim, false)
-  while not reason and sim.t < goal.to - clock.slack(sim.t) and sim.steps < goal.steps do
+  while not piece.reason and sim.t < goal.to - clock.slack(sim.t) and sim.steps < goal.steps do
     take_step(sim, goal.to)
-    reason = goal.obeys_rules and hooks.verdict(sim) or nil
-    attend(sim, reason)
+    piece.reason = goal.obeys_rules and hooks.verdict(sim) or nil
+    events.emit("between_steps", sim, true)
+    events.emit("step_complete", sim, piece.reason)
     progress:update()
   end
-  if sim.private.folder then run_record.write(sim) end
-  return reason or "time"
+  return piece.reason or "time"
 end
 
 ---@param sim ylem.Simulation
----@param goal { to: number, steps: number, obeys_rules: boolean }
----@param shows_progress boolean
+---@param goal ylem.Goal
 ---@return string reason
-local function advance(sim, goal, shows_progress)
+local function advance(sim, goal)
   if process.check then process.finish_check() end
-  local progress, was_polling = Progress.new(sim, goal.to, shows_progress), core.set_polling(true)
-  process.newest.sim, pause.runs = sim, pause.runs + 1
-  return check.finally(function()
+  local progress, outer_reason =
+    Progress.new(sim, goal.to, goal.is_shown), not goal.is_continued and own(sim).reason or nil
+  events.emit("run_begins", sim)
+  local was_polling = core.set_polling(true)
+  process.newest.sim, process.runs = sim, process.runs + 1
+  return check.finally(function(failure)
     core.set_polling(was_polling)
-    pause.runs = pause.runs - 1
+    process.runs, own(sim).reason = process.runs - 1, outer_reason
     progress:finish()
+    if not failure then events.emit("run_ends", sim) end
   end, loop, sim, goal, progress)
 end
 
 ---Takes steps. Hooks run as usual; stopping rules are not asked.
 ---@param sim ylem.Simulation
+---@param from? ylem.Interruption
 ---@param count? integer
-function run.step(sim, count)
+local function step(sim, from, count)
   count = count == nil and 1 or check.value("sim:step: the count", count, check.integer(0, 2 ^ 31 - 1))
-  advance(sim, { to = math.huge, steps = sim.steps + count, obeys_rules = false }, false)
+  advance(sim, { to = math.huge, steps = (from or sim).steps + count, obeys_rules = false, is_continued = from ~= nil })
 end
 
----@param sim ylem.Simulation
+local TIME = check.kind("a time", function(v) return type(v) == "number" and v == v end)
+
+---@param t number the present time
 ---@param options? { to?: number, progress?: boolean }
----@return ylem.Result
-function run.run(sim, options)
+---@return { to: number, progress: boolean }
+local function read_options(t, options)
   if type(options) == "number" then check.fail("write sim:run { to = %g }", options) end
-  local a_time = check.kind("a time", function(v) return type(v) == "number" and v == v end)
   options = check.options(
     "sim:run",
     options,
-    { to = { a_time, default = math.huge }, progress = { check.boolean, default = true } }
+    { to = { TIME, default = math.huge }, progress = { check.boolean, default = true } }
   )
-  if options.to == math.huge and #sim.rules == 0 then
+  if options.to < t - clock.slack(t) then check.fail("sim:run: to = %g is in the past, as t = %g", options.to, t) end
+  return options
+end
+
+---@param sim ylem.Simulation
+---@param from? ylem.Interruption
+---@param options? { to?: number, progress?: boolean }
+---@return ylem.Result
+local function run_to(sim, from, options)
+  options = read_options(sim.t, options)
+  if options.to == math.huge and #sim.rules == 0 and not from then
     check.fail "sim:run would never end: give `to`, or add a rule with sim:stop_when"
   end
-  if options.to < sim.t - clock.slack(sim.t) then
-    check.fail("sim:run: to = %g is in the past, as t = %g", options.to, sim.t)
-  end
-  local reason = advance(sim, { to = options.to, steps = math.huge, obeys_rules = true }, options.progress)
-  local result = { reason = reason, t = sim.t, steps = sim.steps, repairs = sim.repairs, horizon = (sim:horizon()) }
-  local has_ended_badly = reason == "coordinate_shock" or sim.repairs > 0
-  local diagnosis = has_ended_badly and steering.diagnose(sim)
-  if diagnosis then doubts.raise(sim, "slicing", diagnosis) end
+  local goal =
+    { to = options.to, steps = math.huge, obeys_rules = true, is_shown = options.progress, is_continued = from ~= nil }
+  local result = { reason = advance(sim, goal), t = sim.t, steps = sim.steps, repairs = sim.repairs }
+  local amplifying = (result.reason == "coordinate_shock" or sim.repairs > 0) and diagnosis.amplifying(sim)
+  if amplifying then doubts.raise(sim, "slicing", amplifying) end
+  events.emit("result", sim, result)
   result.doubts = doubts.list(sim)
   return result
 end
+
+---@type table<string, ylem.Method>
+run.methods = {
+  step = { call = function(sim, count) step(sim, nil, count) end, continue = step, is_exclusive = true },
+  run = {
+    call = function(sim, options) return run_to(sim, nil, options) end,
+    continue = run_to,
+    check_reach = read_options,
+    is_exclusive = true,
+  },
+}
 
 return run

@@ -1,19 +1,22 @@
--- ylem.simulation: makes a simulation, and gathers its methods from the files beside this one.
-local Folder = require "ylem.output.folder"
+-- ylem.simulation: makes a simulation, and gathers its methods.
+require "ylem.sim.memory"
 local Gauge = require "ylem.gauge.gauge"
+local assign = require "ylem.sim.assign"
+local calls = require "ylem.sim.calls"
 local check = require "ylem.util.check"
 local clock = require "ylem.sim.clock"
 local core = require "ylem.core"
 local doubts = require "ylem.sim.doubts"
+local engine = require "ylem.sim.engine"
+local events = require "ylem.sim.events"
+local gauge = require "ylem.sim.gauge"
 local initial = require "ylem.initial.initial"
 local landmarks = require "ylem.sim.landmarks"
-local params = require "ylem.program.params"
-local pause = require "ylem.program.pause"
 local process = require "ylem.util.process"
-local resume = require "ylem.output.resume"
 local setup = require "ylem.grid"
 local shifts = require "ylem.gauge.shift"
 local slicings = require "ylem.gauge.slicing"
+local state = require "ylem.sim.state"
 local steering = require "ylem.sim.steering"
 local text = require "ylem.util.text"
 local variables = require "ylem.formula.variables"
@@ -32,16 +35,21 @@ local variables = require "ylem.formula.variables"
 ---@field memory table for hooks and rules; saved in checkpoints and marks
 ---@field hooks ylem.Hook[]
 ---@field rules ylem.Hook[]
----@field private table
 local Simulation = { description = "a simulation" }
 
 local simulation = { methods = {} }
 local methods = simulation.methods
 
+local own = state.register { name = "initial", create = function() return {} end }
+
+function state.attributes.initial(sim) return own(sim).report end
+
 ---@param key any
 ---@return any
 function Simulation:__index(key)
-  local member = methods[key] or self.private.view[key]
+  local attribute = state.attributes[key]
+  if attribute then return attribute(self) end
+  local member = methods[key]
   if member == nil and variables.is_built_in(key) then
     check.fail('a simulation is not the `u` of a formula; read a field with sim:at("%s", x, y, z) or sim:max', key)
   end
@@ -57,15 +65,15 @@ end
 
 ---@return string
 function Simulation:__tostring()
-  if not self.private.engine then return "closed simulation" end
-  local gauge = self.private.gauge
+  if not engine.handle(self) then return "closed simulation" end
+  local functions, described = gauge.functions(self), Gauge.describe(gauge.in_force(self))
   return table.concat({
     ("simulation at t = %.6g, step %d"):format(self.t, self.steps),
     tostring(self.grid),
     self.fluid and tostring(self.fluid) or "vacuum",
     tostring(self.initial),
-    "slicing: " .. (gauge.slicing.name or Gauge.describe(self.private.in_force).slicing),
-    "shift: " .. (gauge.shift.name or Gauge.describe(self.private.in_force).shift),
+    "slicing: " .. (functions.slicing.name or described.slicing),
+    "shift: " .. (functions.shift.name or described.shift),
     ("%d hooks, %d rules, %s"):format(
       #self.hooks,
       #self.rules,
@@ -74,53 +82,28 @@ function Simulation:__tostring()
   }, "\n  ")
 end
 
--- Methods that would pull the state from under a step or a formula that is in progress.
-local EXCLUSIVE = { run = true, step = true, rewind = true, restore = true, close = true }
--- Methods that a resumed script repeats in earnest: they set things up, and do not read the state.
-local UNJOURNALLED = { every = true, stop_when = true, set_slicing = true, set_shift = true, mark = true, close = true }
-
----Adds the checks that every method needs.
----@param name string
----@param method function
----@return function
-local function guarded(name, method)
-  return function(sim, ...)
-    if getmetatable(sim) ~= Simulation then check.fail("call it with a colon, as in sim:%s(...)", name) end
-    local private = sim.private
-    if not private.engine then
-      return name ~= "close" and check.fail("sim:%s: the simulation is closed", name) or nil
+---Gives simulations more methods.
+---@param added table<string, ylem.Method|function>
+function simulation.add_methods(added)
+  for name, given in pairs(added) do
+    local method, full_name = type(given) == "function" and { call = given } or given, "sim:" .. name
+    methods[name] = function(sim, ...)
+      if not state.is_simulation(sim) then check.fail("call it with a colon, as in %s(...)", full_name) end
+      return calls.make(sim, full_name, method, ...)
     end
-    process.require_together "another simulation"
-    if EXCLUSIVE[name] and private.depth > 0 then
-      check.fail("sim:%s cannot be called from a hook, a rule or a formula of the same simulation", name)
-    end
-    if private.depth > 50 then check.fail("sim:%s: a formula or a hook keeps calling itself", name) end
-    local is_journalled = private.folder and private.depth == 0 and pause.prompts == 0 and not UNJOURNALLED[name]
-    private.depth = private.depth + 1
-    local function leave() private.depth = private.depth - 1 end
-    if is_journalled then return check.finally(leave, resume.call, sim, name, method, ...) end
-    return check.finally(leave, method, sim, ...)
   end
 end
 
----Frees the grid at once.
----@param sim ylem.Simulation
-local function close(sim)
-  core.close(sim.private.engine)
-  sim.private.engine = nil
-end
-
-for _, source in ipairs {
+for _, added in ipairs {
   require "ylem.sim.query",
-  require "ylem.analysis.spheres",
-  require "ylem.analysis.horizon",
-  require "ylem.sim.run",
+  require("ylem.sim.run").methods,
   require("ylem.sim.hooks").methods,
   require("ylem.sim.saving").methods,
+  require("ylem.sim.marks").methods,
   steering.methods,
-  { set = require("ylem.sim.assign").set, plot = require "ylem.plot.field", close = close },
+  { set = assign.set, close = { call = engine.close, is_exclusive = true, is_unwitnessed = true } },
 } do
-  for name, method in pairs(source) do methods[name] = guarded(name, method) end
+  simulation.add_methods(added)
 end
 
 local GAUGE = check.kind("a function(u) or a table", function(v) return type(v) == "function" or type(v) == "table" end)
@@ -135,15 +118,18 @@ local OPTIONS = {
   dt = { check.positive },
   dissipation = { check.not_negative, default = 0.1 },
   order = { check.kind("4 or 6", function(v) return v == 4 or v == 6 end), default = 4 },
-  output = { check.path },
-  overwrite = { check.boolean, default = false },
 }
 
+---Lets ylem.simulation take more options, which the events "creating" and "created" pass on.
+---@param added ylem.Schema
+function simulation.add_options(added)
+  for name, rule in pairs(added) do OPTIONS[name] = rule end
+end
+
 ---@param options table
----@return table what the engine takes
+---@return ylem.Config
 local function configuration(options)
   if options.cfl and options.dt then check.fail "ylem.simulation takes cfl or dt, not both" end
-  if options.overwrite and not options.output then check.fail "ylem.simulation: overwrite needs an output folder" end
   return {
     grid = options.grid,
     scheme = options.fluid and options.fluid.scheme or "vacuum",
@@ -170,51 +156,54 @@ local function rehearse(config, bytes, complaint)
   config.grid = setup.grid { n = n, length = grid.length, symmetry = grid.symmetry, stretch = grid.stretch }
 end
 
+---All that initial data may know of a simulation, and do to it.
+---@param sim ylem.Simulation
+---@return ylem.Slice
+local function slice_of(sim)
+  local functions = gauge.functions(sim)
+  return {
+    grid = sim.grid,
+    fluid = sim.fluid,
+    has_shift = functions.shift.rate ~= nil,
+    has_given_lapse = functions.slicing.lapse ~= nil,
+    fill = function(fields, row) return core.fill(engine.handle(sim), { fields = fields }, row) end,
+    set = function(changes) assign.initial(sim, changes) end,
+  }
+end
+
 ---@param sim ylem.Simulation
 ---@param options table
 local function start(sim, options)
-  local private = sim.private
-  clock.read(sim)
-  steering.adopt(sim, private.recorded)
-  private.view.initial = initial.new(options.initial.apply(sim))
+  own(sim).report = initial.new(options.initial.apply(slice_of(sim)))
   landmarks.survey(sim)
   for _, doubt in ipairs(sim.initial.doubts or {}) do doubts.raise(sim, doubt, doubt, true) end
-  steering.start_fields(sim, {})
-  steering.check_symmetry(sim, private.recorded)
-  private.is_ready = true
-  if not options.output then return end
-  private.signature = resume.signature(sim)
-  private.folder = Folder.open(options.output, options.overwrite)
-  private.view.output = private.folder.path
+  local values = steering.initial_values(sim, {})
+  if next(values) then assign.initial(sim, values) end
+  gauge.functions(sim):check_rates(gauge.in_force(sim), sim.grid)
+  gauge.functions(sim):check_initial_values(sim.grid, {})
+  events.emit("created", sim, options)
 end
 
 ---@param options table see docs/reference.md
 ---@return ylem.Simulation
 function simulation.new(options)
   process.require_together "another simulation"
-  params.check_consumed()
   options = check.options("ylem.simulation", options, OPTIONS)
   if options.fluid == nil then options.fluid = setup.fluid() end
   local config = configuration(options)
-  local gauge = Gauge.new(
-    options.slicing,
-    options.shift,
-    options.fields,
-    { symmetry = options.grid.symmetry, w = options.fluid and config.w or 0 }
-  )
-  local recorded = gauge:record()
-  if options.output then Folder.check(options.output, options.overwrite) end
+  local setting = { symmetry = options.grid.symmetry, w = options.fluid and config.w or 0 }
+  local functions = Gauge.new(options.slicing, options.shift, options.fields, setting)
+  local recorded = functions:record()
+  events.emit("creating", options)
   collectgarbage() -- it cannot see the memory that dropped simulations hold
   local bytes, complaint = check.ok(core.memory_needed(config, recorded))
   if process.check then rehearse(config, bytes, complaint) end
-  local private =
-    { config = config, gauge = gauge, recorded = recorded, depth = 0, history = {}, tracking = { surfaces = {} } }
-  private.doubts = {}
-  private.view = { grid = config.grid, fluid = options.fluid, bytes = bytes, memory = {}, hooks = {}, rules = {} }
-  private.engine = check.ok(core.create(config, recorded))
-  local sim = setmetatable({ private = private }, Simulation)
-  check.finally(function(failure) return failure and close(sim) end, start, sim, options)
-  process.newest.sim, pause.kept = sim, pause.keeps_newest and sim or nil
+  local sim = state.new(Simulation)
+  engine.start(sim, config, options.fluid, recorded, bytes)
+  clock.read(sim)
+  gauge.adopt(sim, functions, recorded)
+  check.finally(function(failure) return failure and engine.close(sim) end, start, sim, options)
+  process.newest.sim = sim
   return sim
 end
 
@@ -223,7 +212,7 @@ end
 ---@param is_call boolean
 ---@return string[]?
 function simulation.members(value, is_call)
-  return getmetatable(value) == Simulation and text.keys(is_call and methods or value.private.view) or nil
+  return state.is_simulation(value) and text.keys(is_call and methods or state.attributes) or nil
 end
 
 return simulation

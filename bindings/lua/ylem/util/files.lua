@@ -95,6 +95,12 @@ function files.remove(path)
   process.once(function() os.remove(path) end)
 end
 
+---@param from string
+---@param to string
+function files.rename(from, to)
+  process.once(function() check.ok(core.publish(from, to)) end)
+end
+
 ---Makes a folder and those above it.
 ---@param path string
 function files.make_folder(path)

@@ -5,7 +5,7 @@ local text = require "ylem.util.text"
 
 local json = {}
 
-local DEEPEST = 64
+local DEEPEST, Encoded = 64, {}
 local WORDS = { ["true"] = true, ["false"] = false, NaN = 0 / 0, Infinity = 1 / 0, ["-Infinity"] = -1 / 0 }
 
 ---@param value string
@@ -18,6 +18,7 @@ end
 ---@param depth integer
 ---@return string
 local function encode(value, depth)
+  if getmetatable(value) == Encoded then return value.source end
   if type(value) == "string" then return quote(value) end
   if type(value) == "boolean" then return tostring(value) end
   if check.is_finite(value) then return text.number(value) end
@@ -44,6 +45,11 @@ end
 ---@param value any
 ---@return string
 function json.encode(value) return encode(value, 0) end
+
+---A value that is encoded once, on one line, and can then be part of many others.
+---@param value any
+---@return table
+function json.encoded(value) return setmetatable({ source = (encode(value, 0):gsub("\n *", "")) }, Encoded) end
 
 local decode
 

@@ -24,6 +24,19 @@ for name in t.succeeds("ls " .. t.quote(t.root .. "/scripts")):gmatch "([%w_]+)%
   end)
 end
 
+-- A released script that is still shipped as it was has just been run.
+for path in t.succeeds(("ls %s/tests/released/*/scripts/*.lua"):format(t.quote(t.root))):gmatch "[^\n]+" do
+  local release, name = path:match "([^/]+)/scripts/([%w_]+)%.lua$"
+  local shipped = name == "starter" and "/bindings/lua/ylem/program/" or "/scripts/"
+  local can_read, today = pcall(t.read, t.root .. shipped .. name .. ".lua")
+  if not can_read or today ~= t.read(path) then
+    t.test(("%s.lua of release %s runs"):format(name, release), function()
+      local case = SMALL[name] or { "", "horizon at t = 9." }
+      t.contains(t.succeeds(t.command(t.folder(), ("%s %s"):format(t.quote(path), case[1]))), case[2])
+    end)
+  end
+end
+
 t.test("the starter script runs, and --new overwrites nothing", function()
   local folder = t.folder()
   t.succeeds(t.command(folder, "--new mine"))

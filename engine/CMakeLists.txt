@@ -16,12 +16,12 @@ add_library(ylem_objects OBJECT ${sources})
 target_link_libraries(ylem_objects PRIVATE ylem_internals)
 set(objects $<TARGET_OBJECTS:ylem_objects>)
 
-# The kernel again, for each wider instruction set. evolve/dispatch.c chooses at run time.
+# The kernel again, for each wider instruction set. kernel/dispatch.c chooses at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2_flags -mavx2 -mfma)
   set(avx512_flags -mavx512f -mavx512dq -mavx512vl -mfma)
   foreach(variant avx2 avx512)
-    add_library(ylem_${variant} OBJECT evolve/kernel.c)
+    add_library(ylem_${variant} OBJECT kernel/kernel.c)
     target_compile_options(ylem_${variant} PRIVATE ${${variant}_flags})
     target_link_libraries(ylem_${variant} PRIVATE ylem_internals)
     list(APPEND objects $<TARGET_OBJECTS:ylem_${variant}>)

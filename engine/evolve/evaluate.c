@@ -2,8 +2,8 @@
 
 #include "base/error.h"
 #include "base/threads.h"
-#include "evolve/equations.h"
 #include "grid/probe.h"
+#include "kernel/equations.h"
 
 enum { POINTS_WORTH_THREADS = 256 };
 

@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/hash.h"
-#include "evolve/kernel.h"
+#include "kernel/kernel.h"
 
 static int rate_of(const ylem_gauge *gauge, int field) {
   if (field == YLEM_ALPHA) return gauge->lapse_rate;

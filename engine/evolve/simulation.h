@@ -3,8 +3,8 @@
 #define YLEM_EVOLVE_SIMULATION_H
 
 #include "evolve/gauge.h"
-#include "evolve/kernel.h"
 #include "evolve/storage.h"
+#include "kernel/kernel.h"
 
 /* Besides the fields, all that a run needs to go on exactly as it would have. */
 typedef struct {

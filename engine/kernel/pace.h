@@ -1,10 +1,10 @@
-/* How fast things happen in a cell. The time step is cfl over the largest pace. Part of the kernel.
+/* How fast things happen in a cell. The time step is cfl over the largest pace.
  */
-#ifndef YLEM_EVOLVE_PACE_H
-#define YLEM_EVOLVE_PACE_H
+#ifndef YLEM_KERNEL_PACE_H
+#define YLEM_KERNEL_PACE_H
 
-#include "evolve/kernel.h"
 #include "grid/stencil.h"
+#include "kernel/kernel.h"
 #include "spacetime/geometry.h"
 
 /* The fastest of light (and so of sound), lapse and shift, carried along by the shift. */

@@ -6,13 +6,13 @@
 #pragma GCC optimize("no-tree-pre", "no-code-hoisting")
 #endif
 
-#include "evolve/kernel.h"
+#include "kernel/kernel.h"
 
-#include "evolve/equations.h"
-#include "evolve/pace.h"
-#include "evolve/prefetch.h"
-#include "evolve/settle.h"
 #include "fluid/divergence.h"
+#include "kernel/equations.h"
+#include "kernel/pace.h"
+#include "kernel/prefetch.h"
+#include "kernel/settle.h"
 
 static int lesser(int a, int b) { return a < b ? a : b; }
 static int tiles_in(int cells, int tile) { return (cells + tile - 1) / tile; }

@@ -1,14 +1,14 @@
-/* Asking for the next row's memory while this row is computed. Part of the kernel.
+/* Asking for the next row's memory while this row is computed.
  *
  * A tile marches along z with the seven planes that its stencils read held in the L2 cache, so each
  * row brings in one new row, three planes up. The processor's own prefetcher does not see that
  * pattern among a stencil's forty streams. The requests come in small lots between the phases of
  * the arithmetic, because a long burst of them stalls. */
-#ifndef YLEM_EVOLVE_PREFETCH_H
-#define YLEM_EVOLVE_PREFETCH_H
+#ifndef YLEM_KERNEL_PREFETCH_H
+#define YLEM_KERNEL_PREFETCH_H
 
 #include "base/simd.h"
-#include "evolve/kernel.h"
+#include "kernel/kernel.h"
 
 /* Blocks that will soon be needed; NULL where there is none. */
 typedef struct {

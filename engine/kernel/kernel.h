@@ -1,7 +1,7 @@
 /* The vectorised sweeps over the grid. They are compiled once for each instruction set.
  * Every thread of a parallel region calls them together, and they share out the work. */
-#ifndef YLEM_EVOLVE_KERNEL_H
-#define YLEM_EVOLVE_KERNEL_H
+#ifndef YLEM_KERNEL_KERNEL_H
+#define YLEM_KERNEL_KERNEL_H
 
 #include "formula/program.h"
 #include "grid/ghosts.h"

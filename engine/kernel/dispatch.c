@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "evolve/kernel.h"
+#include "kernel/kernel.h"
 
 const ylem_kernel *ylem_choose_kernel(ylem_error *error) {
   const ylem_kernel *usable[3];

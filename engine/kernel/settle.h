@@ -1,9 +1,9 @@
-/* Finishing a block whose evolved fields have just been written. Part of the kernel. */
-#ifndef YLEM_EVOLVE_SETTLE_H
-#define YLEM_EVOLVE_SETTLE_H
+/* Finishing a block whose evolved fields have just been written. */
+#ifndef YLEM_KERNEL_SETTLE_H
+#define YLEM_KERNEL_SETTLE_H
 
-#include "evolve/kernel.h"
 #include "fluid/primitives.h"
+#include "kernel/kernel.h"
 
 /* Where a block is. The last one of a row may have lanes to spare, which hold no cell. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* Puts spacetime, fluid and formulas together for one gathered Cell, vector or point alike. */
-#ifndef YLEM_EVOLVE_EQUATIONS_H
-#define YLEM_EVOLVE_EQUATIONS_H
+#ifndef YLEM_KERNEL_EQUATIONS_H
+#define YLEM_KERNEL_EQUATIONS_H
 
 #include "fluid/perfect_fluid.h"
 #include "formula/interpret.h"

@@ -118,7 +118,7 @@ static void recentre(ylem_surface *surface) {
 static bool survey(Search *search) {
   ylem_horizon *horizon = search->horizon;
   ylem_mesh *mesh = &search->mesh;
-  const ylem_axis *axis = search->sim->grid.axis;
+  const ylem_axis *axis = search->sim->level.grid.axis;
   ylem_mesh_place(mesh, horizon->surface.centre, horizon->surface.modes);
   horizon->min_radius = INFINITY;
   horizon->max_radius = 0;
@@ -126,7 +126,7 @@ static bool survey(Search *search) {
     horizon->min_radius = fmin(horizon->min_radius, mesh->radii[p].of[JET_VALUE]);
     horizon->max_radius = fmax(horizon->max_radius, mesh->radii[p].of[JET_VALUE]);
   }
-  if (horizon->min_radius < ylem_probe_spacing(&search->sim->grid, horizon->surface.centre))
+  if (horizon->min_radius < ylem_probe_spacing(&search->sim->level.grid, horizon->surface.centre))
     horizon->outcome = YLEM_HORIZON_SHRANK;
   else if (2 * horizon->max_radius > fmin(axis[0].length, fmin(axis[1].length, axis[2].length)))
     horizon->outcome = YLEM_HORIZON_ESCAPED;
@@ -178,7 +178,7 @@ static void conclude(const Search *search) {
   horizon->outcome =
       ingoing > horizon->residual + 1e-3 ? YLEM_HORIZON_COSMOLOGICAL : YLEM_HORIZON_FOUND;
   FOR(i) {
-    const ylem_axis *axis = &search->sim->grid.axis[i];
+    const ylem_axis *axis = &search->sim->level.grid.axis[i];
     double *centre = &horizon->surface.centre[i];
     if (axis->high != YLEM_EDGE_OPEN) *centre = remainder(*centre, axis->length);
   }

@@ -45,9 +45,9 @@ void ylem_sample_slice(const ylem_sim *sim, const double (*points)[3], int count
   ylem_require(&needs, YLEM_W, YLEM_K, NEED_GRADIENT);
   ylem_require(&needs, YLEM_K, YLEM_CONNECTION - YLEM_K, NEED_VALUE);
   const ylem_probe probe =
-      ylem_probe_for(&sim->grid, &sim->storage.layout, sim->storage.now, &needs);
+      ylem_probe_for(&sim->level.grid, &sim->level.storage.layout, sim->level.storage.now, &needs);
   ON_THREADS(count >= POINTS_WORTH_THREADS, share_samples(&probe, points, count, samples));
-  if (sim->grid.is_split)
+  if (sim->level.grid.is_split)
     ylem_ranks_merge((double *)samples, (size_t)count * (sizeof *samples / sizeof(double)));
 }
 
@@ -120,7 +120,7 @@ static ylem_status allocate_mesh(ylem_mesh *mesh, const ylem_sim *sim, const dou
   if (degree < 0 || degree > YLEM_MAX_DEGREE)
     return YLEM_FAIL(error, YLEM_INVALID, "a surface's degree must be from 0 to %d",
                      YLEM_MAX_DEGREE);
-  YLEM_TRY(ylem_harmonics_init(&mesh->harmonics, &sim->grid, centre, degree, error));
+  YLEM_TRY(ylem_harmonics_init(&mesh->harmonics, &sim->level.grid, centre, degree, error));
   const size_t count = (size_t)mesh->harmonics.direction_count;
   mesh->radii = ylem_allocate(count, sizeof *mesh->radii, error);
   mesh->points = ylem_allocate(count, sizeof *mesh->points, error);

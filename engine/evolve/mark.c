@@ -6,7 +6,7 @@
 #include "base/memory.h"
 
 ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *error) {
-  const ylem_layout *layout = &sim->storage.layout;
+  const ylem_layout *layout = &sim->level.storage.layout;
   const size_t bytes = sizeof(ylem_mark) + (size_t)layout->size * sizeof(double);
   *mark = NULL;
   YLEM_TRY(ylem_ranks_agree(ylem_check_memory((double)bytes, error), error));
@@ -16,28 +16,30 @@ ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *err
     free(copy);
     return status;
   }
-  copy->config = sim->config;
+  copy->config = sim->level.config;
   copy->layout = *layout;
   copy->clock = sim->clock;
-  ylem_storage_copy(layout, sim->storage.now, copy->values + layout->origin);
+  copy->pace = sim->level.pace;
+  ylem_storage_copy(layout, sim->level.storage.now, copy->values + layout->origin);
   *mark = copy;
   return YLEM_OK;
 }
 
 bool ylem_mark_fits(const ylem_mark *mark, const ylem_sim *sim) {
-  const ylem_config *a = &mark->config, *b = &sim->config;
+  const ylem_config *a = &mark->config, *b = &sim->level.config;
   bool is_same = a->symmetry == b->symmetry && a->stretch == b->stretch && a->w == b->w;
   for (int i = 0; i < 3; i++) is_same &= a->n[i] == b->n[i] && a->length[i] == b->length[i];
   return is_same;
 }
 
 ylem_status ylem_sim_rewind(ylem_sim *sim, const ylem_mark *mark, ylem_error *error) {
-  const ylem_layout *layout = &sim->storage.layout;
+  const ylem_layout *layout = &sim->level.storage.layout;
   if (!ylem_field_set_equal(&layout->fields, &mark->layout.fields) ||
       layout->size != mark->layout.size || !ylem_mark_fits(mark, sim))
     return YLEM_FAIL(error, YLEM_INVALID, "the mark holds other fields, or another grid or fluid");
-  ylem_storage_copy(layout, mark->values + layout->origin, sim->storage.now);
+  ylem_storage_copy(layout, mark->values + layout->origin, sim->level.storage.now);
   sim->clock = mark->clock;
+  sim->level.pace = mark->pace;
   return YLEM_OK;
 }
 

@@ -7,7 +7,8 @@
 struct ylem_mark {
   ylem_config config;
   ylem_layout layout;
-  ylem_clock clock;
+  ylem_progress clock;
+  ylem_pace pace;
   double values[];
 };
 

@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "evolve/mark.h"
 #include "io/volume.h"
+#include "level/draft.h"
 
 #define FORMAT "ylem checkpoint"
 enum {
@@ -60,8 +61,7 @@ static void match_setting(ylem_store *store, const ylem_config *config) {
   if (config->scheme != YLEM_VACUUM) match_numbers(store, "w", 1, &config->w);
 }
 
-static void transfer_clock(ylem_store *store, ylem_clock *clock) {
-  ylem_progress *progress = &clock->progress;
+static void transfer_clock(ylem_store *store, ylem_progress *progress, ylem_pace *pace) {
   const struct {
     const char *name;
     ylem_type type;
@@ -73,8 +73,8 @@ static void transfer_clock(ylem_store *store, ylem_clock *clock) {
                  {"repairs", YLEM_INT64, 0, &progress->repairs},
                  {"repair_t", YLEM_FLOAT64, 0, &progress->repair_t},
                  {"repair_site", YLEM_FLOAT64, 3, progress->repair_site},
-                 {"pace", YLEM_FLOAT64, 0, &clock->pace},
-                 {"pace_gauge", YLEM_UINT64, 0, &clock->pace_gauge}};
+                 {"pace", YLEM_FLOAT64, 0, &pace->value},
+                 {"pace_gauge", YLEM_UINT64, 0, &pace->gauge}};
   for (size_t n = 0; n < sizeof entries / sizeof *entries; n++)
     ylem_store_attribute(store, "/", entries[n].name, entries[n].type, entries[n].count,
                          entries[n].value);
@@ -130,18 +130,19 @@ typedef struct {
   const ylem_config *config;
   const ylem_layout *layout;
   const double *values;
-  ylem_clock clock;
+  ylem_progress clock;
+  ylem_pace pace;
 } State;
 
-static void write_fields(ylem_store *store, const ylem_sim *sim, const State *state) {
+static void write_fields(ylem_store *store, const ylem_level *level, const State *state) {
   const ylem_field_set *fields = &state->layout->fields;
   char list[LIST_SIZE] = "";
   ylem_store_group(store, "fields");
   for (int slot = 0; slot < fields->evolved; slot++) {
     const char *name = fields->name[fields->field[slot]];
     snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", slot ? " " : "", name);
-    ylem_layout_extract(state->layout, &sim->grid, state->values, slot, sim->storage.sunken);
-    transfer_field(store, &sim->grid, name, sim->storage.sunken);
+    ylem_layout_extract(state->layout, &level->grid, state->values, slot, level->storage.sunken);
+    transfer_field(store, &level->grid, name, level->storage.sunken);
   }
   ylem_store_text(store, "fields", "names", list, sizeof list);
 }
@@ -152,8 +153,8 @@ static ylem_status write_state(const ylem_sim *sim, State state, const char *pat
   ylem_store_create(&store, path);
   transfer_format(&store);
   match_setting(&store, state.config);
-  transfer_clock(&store, &state.clock);
-  write_fields(&store, sim, &state);
+  transfer_clock(&store, &state.clock, &state.pace);
+  write_fields(&store, &sim->level, &state);
   int64_t size = notes ? (int64_t)strlen(notes) + 1 : 1;
   ylem_store_attribute(&store, "/", "notes_size", YLEM_INT64, 0, &size);
   transfer_notes(&store, (char *)(notes ? notes : ""), size); /* which only reads them here */
@@ -162,7 +163,8 @@ static ylem_status write_state(const ylem_sim *sim, State state, const char *pat
 
 ylem_status ylem_sim_checkpoint(ylem_sim *sim, const char *path, const char *notes,
                                 ylem_error *error) {
-  const State state = {&sim->config, &sim->storage.layout, sim->storage.now, sim->clock};
+  const State state = {&sim->level.config, &sim->level.storage.layout, sim->level.storage.now,
+                       sim->clock, sim->level.pace};
   return write_state(sim, state, path, notes, error);
 }
 
@@ -171,7 +173,7 @@ ylem_status ylem_sim_save_mark(ylem_sim *sim, const ylem_mark *mark, const char 
   if (!ylem_mark_fits(mark, sim))
     return YLEM_FAIL(error, YLEM_INVALID, "the mark holds another grid or fluid");
   const State state = {&mark->config, &mark->layout, mark->values + mark->layout.origin,
-                       mark->clock};
+                       mark->clock, mark->pace};
   return write_state(sim, state, path, notes, error);
 }
 
@@ -182,37 +184,40 @@ static bool is_listed(const char *list, const char *name) {
   return false;
 }
 
-static void read_fields(ylem_store *store, const ylem_sim *sim) {
-  const ylem_storage *storage = &sim->storage;
+static void read_fields(ylem_store *store, const ylem_level *level) {
+  const ylem_storage *storage = &level->storage;
   const ylem_field_set *fields = &storage->layout.fields;
-  const ylem_box box = ylem_grid_box(&sim->grid);
+  const ylem_box box = ylem_grid_box(&level->grid);
   char list[LIST_SIZE] = "";
   ylem_store_text(store, "fields", "names", list, sizeof list);
   ylem_store_agree(store);
   for (int slot = 0; slot < fields->evolved; slot++) {
     const char *name = fields->name[fields->field[slot]];
     if (fields->field[slot] < YLEM_BETA || is_listed(list, name))
-      transfer_field(store, &sim->grid, name, storage->sunken);
+      transfer_field(store, &level->grid, name, storage->sunken);
     else
       memset(storage->sunken, 0,
              sizeof(double) * (size_t)box.end[0] * (size_t)box.end[1] * (size_t)box.end[2]);
-    ylem_layout_insert(&storage->layout, &sim->grid, storage->sunken, slot, storage->next);
+    ylem_layout_insert(&storage->layout, &level->grid, storage->sunken, slot, storage->next);
   }
 }
 
 ylem_status ylem_sim_restore(ylem_sim *sim, const char *path, ylem_error *error) {
-  ylem_clock clock = {0};
+  ylem_progress clock = {0};
+  ylem_pace pace = {0};
   ylem_store store;
   ylem_store_open(&store, path);
   transfer_format(&store);
-  match_setting(&store, &sim->config);
-  transfer_clock(&store, &clock);
+  match_setting(&store, &sim->level.config);
+  transfer_clock(&store, &clock, &pace);
   ylem_store_agree(&store);
-  if (ylem_store_ok(&store)) read_fields(&store, sim);
+  if (ylem_store_ok(&store)) read_fields(&store, &sim->level);
   ylem_status status = ylem_store_close(&store, error);
-  if (status == YLEM_OK) status = ylem_commit_draft(sim, clock.progress.t, error);
-  if (status == YLEM_OK) sim->clock = clock;
-  return status;
+  if (status == YLEM_OK) status = ylem_commit_draft(&sim->level, clock.t, error);
+  YLEM_TRY(status);
+  sim->clock = clock;
+  sim->level.pace = pace;
+  return YLEM_OK;
 }
 
 ylem_status ylem_checkpoint_notes(const char *path, char **notes, ylem_error *error) {

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "evolve/evaluate.h"
+#include "evolve/simulation.h"
+#include "level/evaluate.h"
 
 ylem_part ylem_shape_like_grid(const ylem_grid *grid, ylem_array *array) {
   ylem_part part = {.is_common = !grid->is_split};
@@ -34,17 +35,18 @@ static bool compile(ylem_store *store, const ylem_sim *sim, const ylem_formula *
   ylem_store_agree(store);
   const ylem_formula first = {formula->nodes, formula->node_count, formula->outputs,
                               formula->output_count > 0};
-  return ylem_store_ok(store) && ylem_compile_for(sim, &first, program, &store->error) == YLEM_OK;
+  return ylem_store_ok(store) &&
+         ylem_compile_for(&sim->level, sim->clock.t, &first, program, &store->error) == YLEM_OK;
 }
 
 void ylem_store_cells(ylem_store *store, ylem_sim *sim, const ylem_formula *formula,
                       ylem_array array) {
   ylem_program program;
   if (!compile(store, sim, formula, &program)) return;
-  Packing packing = {sim->grid.axis, sim->storage.sunken};
-  ylem_evaluate_cells(sim, sim->storage.now, &program, pack, &packing);
+  Packing packing = {sim->level.grid.axis, sim->level.storage.sunken};
+  ylem_evaluate_cells(&sim->level, sim->level.storage.now, &program, pack, &packing);
   ylem_program_release(&program);
-  const ylem_part part = ylem_shape_like_grid(&sim->grid, &array);
+  const ylem_part part = ylem_shape_like_grid(&sim->level.grid, &array);
   ylem_store_declare(store, &array);
   ylem_store_transfer(store, &array, &part, packing.values);
 }
@@ -78,8 +80,8 @@ void ylem_store_samples(ylem_store *store, const ylem_sim *sim, const ylem_formu
     if (!ylem_store_ok(store)) break;
     double *values = points + 3 * count;
     place_plane(lattice, k, points);
-    ylem_evaluate_points(sim, sim->storage.now, &program.main, program.uniform, points, count,
-                         values);
+    ylem_evaluate_points(&sim->level, sim->level.storage.now, &program.main, program.uniform,
+                         points, count, values);
     part.start[0] = k;
     ylem_store_transfer(store, &array, &part, values);
   }

@@ -1,4 +1,4 @@
-#include "evolve/storage.h"
+#include "level/storage.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 /* The minimum, maximum and mean of a formula over the grid. */
 #include "base/exact_sum.h"
 #include "base/threads.h"
-#include "evolve/evaluate.h"
-#include "evolve/survey.h"
 #include "grid/images.h"
+#include "level/evaluate.h"
+#include "level/survey.h"
 
 /* The largest value so far, and the first cell that has it. */
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
 } Scope;
 
 typedef struct {
-  const ylem_sim *sim;
+  const ylem_level *level;
   Scope scope;
   Peak peak[PEAKS];
   double row_sum;
@@ -50,7 +50,8 @@ static void offer_survey(Tally *tally, const ylem_summary *found, int64_t cell) 
 
 /* How many of the `count` cells from (i, k) on are in scope. Those that are not end their row. */
 static int count_in_scope(const Tally *tally, int i, int k, int count) {
-  while (tally->scope.is_box && count > 0 && !ylem_reaches_box(&tally->sim->grid, i + count - 1, k))
+  while (tally->scope.is_box && count > 0 &&
+         !ylem_reaches_box(&tally->level->grid, i + count - 1, k))
     count--;
   return count;
 }
@@ -58,15 +59,15 @@ static int count_in_scope(const Tally *tally, int i, int k, int count) {
 static void add_cells(void *context, int i, int j, int k, int count, const double *const *outputs) {
   Tally *tally = context;
   const ylem_survey *survey = tally->scope.survey;
-  const ylem_axis *axis = tally->sim->grid.axis;
-  const int64_t first = ylem_grid_cell_number(&tally->sim->grid, i, j, k);
+  const ylem_axis *axis = tally->level->grid.axis;
+  const int64_t first = ylem_grid_cell_number(&tally->level->grid, i, j, k);
   const int counted = count_in_scope(tally, i, axis[2].first + k, count);
   double sum = i == 0 ? 0 : tally->row_sum;
   for (int n = 0; n < counted; n++) {
     double value = outputs[0][n];
     if (survey) {
       const ylem_summary found =
-          ylem_survey_cell(survey, i + n, outputs[0] + n, tally->sim->kernel->lanes);
+          ylem_survey_cell(survey, i + n, outputs[0] + n, tally->level->kernel->lanes);
       offer_survey(tally, &found, first + n);
       value = found.mean;
     } else {
@@ -102,8 +103,8 @@ static void find_site(const Tally *tally, const Peak *peak, double site[3]) {
     FOR(a) site[a] = peak->image[a];
     return;
   }
-  ylem_grid_cell_site(&tally->sim->grid, peak->cell, site);
-  if (tally->scope.is_box) ylem_bring_into_box(&tally->sim->grid, site);
+  ylem_grid_cell_site(&tally->level->grid, peak->cell, site);
+  if (tally->scope.is_box) ylem_bring_into_box(&tally->level->grid, site);
 }
 
 static ylem_summary summary_of(const Tally *tally) {
@@ -118,41 +119,42 @@ static ylem_summary summary_of(const Tally *tally) {
   return summary;
 }
 
-static Tally empty_tally(const ylem_sim *sim, Scope scope) {
+static Tally empty_tally(const ylem_level *level, Scope scope) {
   const Peak none = {.value = -INFINITY, .cell = INT32_MAX}; /* loses a tie to the first cell */
-  return (Tally){.sim = sim, .scope = scope, .peak = {none, none, none}};
+  return (Tally){.level = level, .scope = scope, .peak = {none, none, none}};
 }
 
-static void tally_share(const ylem_sim *sim, const double *state, const ylem_routine *routine,
+static void tally_share(const ylem_level *level, const double *state, const ylem_routine *routine,
                         const double *uniform, Tally *total) {
-  const ylem_domain domain = ylem_domain_of(sim);
-  Tally part = empty_tally(sim, total->scope);
-  sim->kernel->evaluate(&domain, state, routine, uniform, add_cells, &part);
+  const ylem_domain domain = ylem_domain_of(level);
+  Tally part = empty_tally(level, total->scope);
+  level->kernel->evaluate(&domain, state, routine, uniform, add_cells, &part);
 #pragma omp critical(ylem_reduce)
   merge(total, &part);
 }
 
-static ylem_summary reduce(const ylem_sim *sim, const double *state, const ylem_routine *routine,
-                           const double *uniform, Scope scope) {
-  Tally total = empty_tally(sim, scope);
-  ON_THREADS(ylem_grid_wants_threads(&sim->grid),
-             tally_share(sim, state, routine, uniform, &total));
-  if (sim->grid.is_split) share(&total);
+static ylem_summary reduce(const ylem_level *level, const double *state,
+                           const ylem_routine *routine, const double *uniform, Scope scope) {
+  Tally total = empty_tally(level, scope);
+  ON_THREADS(ylem_grid_wants_threads(&level->grid),
+             tally_share(level, state, routine, uniform, &total));
+  if (level->grid.is_split) share(&total);
   return summary_of(&total);
 }
 
-ylem_summary ylem_reduce(const ylem_sim *sim, const double *state, const ylem_routine *routine,
+ylem_summary ylem_reduce(const ylem_level *level, const double *state, const ylem_routine *routine,
                          const double *uniform) {
-  return reduce(sim, state, routine, uniform, (Scope){0});
+  return reduce(level, state, routine, uniform, (Scope){0});
 }
 
-ylem_summary ylem_reduce_box(const ylem_sim *sim, const double *state, const ylem_routine *routine,
-                             const double *uniform) {
+ylem_summary ylem_reduce_box(const ylem_level *level, const double *state,
+                             const ylem_routine *routine, const double *uniform) {
   ylem_survey survey;
-  if (!ylem_plan_survey(&survey, &sim->grid, &sim->storage.layout.fields, routine, uniform))
-    return reduce(sim, state, routine, uniform, (Scope){ylem_grid_is_rotated(&sim->grid), NULL});
+  if (!ylem_plan_survey(&survey, &level->grid, &level->storage.layout.fields, routine, uniform))
+    return reduce(level, state, routine, uniform,
+                  (Scope){ylem_grid_is_rotated(&level->grid), NULL});
   /* The survey runs the formula. The sweep only gathers, and hands over the start of its Cell. */
   ylem_routine gathering = *routine;
   gathering.instruction_count = gathering.outputs[0] = 0;
-  return reduce(sim, state, &gathering, uniform, (Scope){true, &survey});
+  return reduce(level, state, &gathering, uniform, (Scope){true, &survey});
 }

@@ -1,6 +1,6 @@
 /* The extremes and the mean of a formula over the ring, shell or plane that one cell stands for. */
-#ifndef YLEM_EVOLVE_SURVEY_H
-#define YLEM_EVOLVE_SURVEY_H
+#ifndef YLEM_LEVEL_SURVEY_H
+#define YLEM_LEVEL_SURVEY_H
 
 #include "formula/leaves.h"
 #include "grid/grid.h"

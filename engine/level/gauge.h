@@ -1,6 +1,6 @@
 /* A gauge, compiled. */
-#ifndef YLEM_EVOLVE_GAUGE_H
-#define YLEM_EVOLVE_GAUGE_H
+#ifndef YLEM_LEVEL_GAUGE_H
+#define YLEM_LEVEL_GAUGE_H
 
 #include "formula/program.h"
 

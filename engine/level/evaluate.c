@@ -1,4 +1,4 @@
-#include "evolve/evaluate.h"
+#include "level/evaluate.h"
 
 #include "base/error.h"
 #include "base/threads.h"
@@ -17,41 +17,42 @@ static void evaluate_probed(const ylem_config *config, const ylem_routine *routi
 
 /* On an open grid the far point is the box's corner. Waves pass through that, so its fields are
  * read from the undisturbed universe at the end of the outskirts. */
-static double far_value(const ylem_sim *sim, const double *state, const ylem_routine *routine,
+static double far_value(const ylem_level *level, const double *state, const ylem_routine *routine,
                         const double *uniform) {
-  const ylem_axis *axis = sim->grid.axis;
+  const ylem_axis *axis = level->grid.axis;
   const ylem_needs needs = needs_of(routine);
-  const ylem_probe probe = ylem_probe_for(&sim->grid, &sim->storage.layout, state, &needs);
+  const ylem_probe probe = ylem_probe_for(&level->grid, &level->storage.layout, state, &needs);
   double farthest[3], value = 0;
-  FOR(a) farthest[a] = axis[a].outskirts ? axis[a].centre[axis[a].cells - 1] : sim->far_point[a];
+  FOR(a) farthest[a] = axis[a].outskirts ? axis[a].centre[axis[a].cells - 1] : level->far_point[a];
   Cell cell;
   start_routine(routine, uniform, &cell);
   if (ylem_probe_at(&probe, farthest, &cell)) {
-    FOR(a) cell.position[a] = sim->far_point[a];
-    evaluate_probed(&sim->config, routine, &cell, &value);
+    FOR(a) cell.position[a] = level->far_point[a];
+    evaluate_probed(&level->config, routine, &cell, &value);
   }
-  if (sim->grid.is_split) ylem_ranks_merge(&value, 1);
+  if (level->grid.is_split) ylem_ranks_merge(&value, 1);
   return value;
 }
 
-void ylem_prepare(const ylem_sim *sim, const double *state, double t, const ylem_program *program) {
+void ylem_prepare(const ylem_level *level, const double *state, double t,
+                  const ylem_program *program) {
   program->uniform[0] = t;
   for (int n = 0; n < program->average_count; n++) {
     const ylem_average *average = &program->averages[n];
     double *value = &program->uniform[average->node];
     if (average->op == YLEM_OP_FAR)
-      *value = far_value(sim, state, &average->routine, program->uniform);
+      *value = far_value(level, state, &average->routine, program->uniform);
     else
-      *value = ylem_reduce_box(sim, state, &average->routine, program->uniform).mean;
+      *value = ylem_reduce_box(level, state, &average->routine, program->uniform).mean;
   }
 }
 
-void ylem_evaluate_cells(const ylem_sim *sim, const double *state, const ylem_program *program,
+void ylem_evaluate_cells(const ylem_level *level, const double *state, const ylem_program *program,
                          ylem_sink sink, void *context) {
-  const ylem_domain domain = ylem_domain_of(sim);
+  const ylem_domain domain = ylem_domain_of(level);
   ON_THREADS(
-      ylem_grid_wants_threads(&sim->grid),
-      sim->kernel->evaluate(&domain, state, &program->main, program->uniform, sink, context));
+      ylem_grid_wants_threads(&level->grid),
+      level->kernel->evaluate(&domain, state, &program->main, program->uniform, sink, context));
 }
 
 typedef struct {
@@ -70,11 +71,11 @@ static void write_slots(void *context, int i, int j, int k, int count,
            (size_t)count * sizeof(double));
 }
 
-void ylem_evaluate_into(const ylem_sim *sim, const double *state, const ylem_program *program,
+void ylem_evaluate_into(const ylem_level *level, const double *state, const ylem_program *program,
                         const int *slots, double *target) {
-  Target context = {&sim->storage.layout, slots, program->main.output_count, NULL};
+  Target context = {&level->storage.layout, slots, program->main.output_count, NULL};
   context.state = target;
-  ylem_evaluate_cells(sim, state, program, write_slots, &context);
+  ylem_evaluate_cells(level, state, program, write_slots, &context);
 }
 
 static void share_points(const ylem_config *config, const ylem_probe *probe,
@@ -92,14 +93,14 @@ static void share_points(const ylem_config *config, const ylem_probe *probe,
   }
 }
 
-void ylem_evaluate_points(const ylem_sim *sim, const double *state, const ylem_routine *routine,
+void ylem_evaluate_points(const ylem_level *level, const double *state, const ylem_routine *routine,
                           const double *uniform, const double *points, size_t count,
                           double *values) {
   const ylem_needs needs = needs_of(routine);
-  const ylem_probe probe = ylem_probe_for(&sim->grid, &sim->storage.layout, state, &needs);
+  const ylem_probe probe = ylem_probe_for(&level->grid, &level->storage.layout, state, &needs);
   ON_THREADS(count >= POINTS_WORTH_THREADS,
-             share_points(&sim->config, &probe, routine, uniform, points, count, values));
-  if (sim->grid.is_split) ylem_ranks_merge(values, count * (size_t)routine->output_count);
+             share_points(&level->config, &probe, routine, uniform, points, count, values));
+  if (level->grid.is_split) ylem_ranks_merge(values, count * (size_t)routine->output_count);
 }
 
 static ylem_status check_same_on_all_ranks(const ylem_formula *formula, ylem_error *error) {
@@ -112,12 +113,12 @@ static ylem_status check_same_on_all_ranks(const ylem_formula *formula, ylem_err
       "the MPI ranks ask for different formulas; all must make the same calls in the same order");
 }
 
-ylem_status ylem_compile_for(const ylem_sim *sim, const ylem_formula *formula,
+ylem_status ylem_compile_for(const ylem_level *level, double t, const ylem_formula *formula,
                              ylem_program *program, ylem_error *error) {
   ylem_status status = ylem_ranks_agree(ylem_program_compile(program, formula, error), error);
-  if (status == YLEM_OK && sim->grid.is_split) status = check_same_on_all_ranks(formula, error);
+  if (status == YLEM_OK && level->grid.is_split) status = check_same_on_all_ranks(formula, error);
   if (status == YLEM_OK)
-    ylem_prepare(sim, sim->storage.now, sim->clock.progress.t, program);
+    ylem_prepare(level, level->storage.now, t, program);
   else
     ylem_program_release(program);
   return status;

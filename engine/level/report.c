@@ -1,4 +1,4 @@
-#include "evolve/report.h"
+#include "level/report.h"
 
 #include <stdio.h>
 
@@ -38,11 +38,12 @@ void ylem_reports_share(const ylem_grid *grid, ylem_report *reports, int count) 
         (ylem_report){maxima[n][0], repairs[n], as_cell(maxima[n][1]), as_cell(maxima[n][2])};
 }
 
-void ylem_describe_failure(const ylem_sim *sim, int64_t failure, char phrase[YLEM_PHRASE_SIZE]) {
+void ylem_describe_failure(const ylem_level *level, int64_t failure,
+                           char phrase[YLEM_PHRASE_SIZE]) {
   const int field = (int)(failure % YLEM_FIELD_COUNT);
   double site[3];
-  ylem_grid_cell_site(&sim->grid, failure / YLEM_FIELD_COUNT, site);
+  ylem_grid_cell_site(&level->grid, failure / YLEM_FIELD_COUNT, site);
   snprintf(phrase, YLEM_PHRASE_SIZE, "%s is not finite%s at (x, y, z) = (%.4g, %.4g, %.4g)",
-           sim->storage.layout.fields.name[field], field == YLEM_W ? " and positive" : "", site[0],
-           site[1], site[2]);
+           level->storage.layout.fields.name[field], field == YLEM_W ? " and positive" : "",
+           site[0], site[1], site[2]);
 }

@@ -1,6 +1,6 @@
-/* The three Runge-Kutta registers of a simulation. */
-#ifndef YLEM_EVOLVE_STORAGE_H
-#define YLEM_EVOLVE_STORAGE_H
+/* The three Runge-Kutta registers of a level. */
+#ifndef YLEM_LEVEL_STORAGE_H
+#define YLEM_LEVEL_STORAGE_H
 
 #include "grid/ghosts.h"
 

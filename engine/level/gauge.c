@@ -1,4 +1,4 @@
-#include "evolve/gauge.h"
+#include "level/gauge.h"
 
 #include "base/error.h"
 #include "base/hash.h"

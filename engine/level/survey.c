@@ -1,4 +1,4 @@
-#include "evolve/survey.h"
+#include "level/survey.h"
 
 #include "formula/interpret.h"
 #include "grid/images.h"

@@ -1,0 +1,45 @@
+/* One block of cells, with its registers and its gauge. It keeps no clock: callers give the time.
+ */
+#ifndef YLEM_LEVEL_LEVEL_H
+#define YLEM_LEVEL_LEVEL_H
+
+#include "kernel/kernel.h"
+#include "level/gauge.h"
+#include "level/storage.h"
+
+typedef struct {
+  double value;   /* measured in the last stage of the last step */
+  uint64_t gauge; /* the fingerprint of the gauge it holds for; 0 if it must be measured anew */
+} ylem_pace;
+
+typedef struct {
+  ylem_config config;
+  const ylem_kernel *kernel;
+  ylem_grid grid;
+  ylem_storage storage;
+  ylem_compiled_gauge gauge;
+  double far_point[3];
+  ylem_pace pace;
+} ylem_level;
+
+/* The bytes that this rank would hold. */
+ylem_status ylem_level_bytes(const ylem_config *config, const ylem_gauge *gauge, double *bytes,
+                             ylem_error *error);
+
+/* Places the cells. The fields come with the first gauge. Release the level even after a failure.
+ */
+ylem_status ylem_level_init(ylem_level *level, const ylem_config *config, ylem_error *error);
+void ylem_level_release(ylem_level *level);
+
+/* A failure leaves the level as it was. */
+ylem_status ylem_level_set_gauge(ylem_level *level, double t, const ylem_gauge *gauge,
+                                 ylem_error *error);
+ylem_status ylem_level_set_far_point(ylem_level *level, double t, const double point[3],
+                                     ylem_error *error);
+
+static inline ylem_domain ylem_domain_of(const ylem_level *level) {
+  return (ylem_domain){&level->config, &level->grid, &level->storage.layout,
+                       &level->storage.ghosts};
+}
+
+#endif

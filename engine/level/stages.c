@@ -1,0 +1,99 @@
+#include "level/stages.h"
+
+#include "base/threads.h"
+#include "level/draft.h"
+#include "level/evaluate.h"
+#include "level/report.h"
+
+static void sweep_share(const ylem_level *level, const ylem_stage *stage, const ylem_box *box,
+                        ylem_report *report) {
+  const ylem_domain domain = ylem_domain_of(level);
+  ylem_report part = YLEM_EMPTY_REPORT;
+  level->kernel->advance(&domain, stage, box, &part);
+  ylem_report_merge(report, &part);
+}
+
+static void sweep(const ylem_level *level, const ylem_stage *stage, ylem_box box,
+                  ylem_report *report) {
+  if (box.first[1] >= box.end[1] || box.first[2] >= box.end[2]) return;
+  ON_THREADS(ylem_grid_wants_threads(&level->grid), sweep_share(level, stage, &box, report));
+}
+
+/* Does the rows that other ranks wait for, and returns the box that is left. */
+static ylem_box sweep_rim(const ylem_level *level, const ylem_stage *stage, ylem_report *report) {
+  ylem_box core = ylem_grid_box(&level->grid);
+  for (int a = 2; a >= 1; a--) {
+    if (level->grid.axis[a].parts == 1) continue;
+    /* Whole tiles reuse the cache better, where they still leave a core to overlap with. */
+    const int count = core.end[a], rim = count >= 4 * YLEM_SLAB ? YLEM_SLAB : YLEM_GHOSTS;
+    ylem_box low = core, high = core;
+    low.end[a] = core.first[a] = count < rim ? count : rim;
+    high.first[a] = core.end[a] = count < 2 * rim ? low.end[a] : count - rim;
+    sweep(level, stage, low, report);
+    sweep(level, stage, high, report);
+  }
+  return core;
+}
+
+/* The third stage must go upwards in slabs: see storage.h. */
+static void sweep_slabs(const ylem_level *level, const ylem_stage *stage, ylem_report *report) {
+  ylem_box slab = ylem_grid_box(&level->grid);
+  for (const int planes = slab.end[2]; slab.first[2] < planes; slab.first[2] += YLEM_SLAB) {
+    slab.end[2] = slab.first[2] + YLEM_SLAB < planes ? slab.first[2] + YLEM_SLAB : planes;
+    sweep(level, stage, slab, report);
+  }
+}
+
+static void prepare_gauge(const ylem_level *level, ylem_stage *stage, double t) {
+  stage->gauge = stage->is_last ? &level->gauge.rates_and_limits : &level->gauge.rates;
+  stage->gauge_fields = level->gauge.fields;
+  stage->gauge_field_count = level->gauge.field_count;
+  ylem_prepare(level, stage->from, t, stage->gauge);
+}
+
+static ylem_report take_stage(const ylem_level *level, ylem_stage stage, double from_t,
+                              double to_t) {
+  const ylem_storage *storage = &level->storage;
+  ylem_report report = YLEM_EMPTY_REPORT;
+  prepare_gauge(level, &stage, from_t);
+  ylem_box core = {0};
+  if (stage.sum)
+    sweep_slabs(level, &stage, &report);
+  else
+    core = sweep_rim(level, &stage, &report);
+  ylem_ghosts_send(&storage->ghosts, &storage->layout, stage.to);
+  sweep(level, &stage, core, &report);
+  ylem_ghosts_finish(&storage->ghosts, &level->grid, &storage->layout, stage.to);
+  ylem_impose_lapse(level, stage.to, to_t, &report);
+  return report;
+}
+
+double ylem_current_pace(const ylem_level *level, double t) {
+  if (level->pace.gauge == level->gauge.fingerprint) return level->pace.value;
+  ylem_stage stage = {.from = level->storage.now, .is_last = true};
+  ylem_report report = YLEM_EMPTY_REPORT;
+  prepare_gauge(level, &stage, t);
+  sweep(level, &stage, ylem_grid_box(&level->grid), &report);
+  ylem_reports_share(&level->grid, &report, 1);
+  return report.pace;
+}
+
+void ylem_take_stages(const ylem_level *level, double t, double end,
+                      ylem_report reports[YLEM_STAGES]) {
+  const double h = end - t, middle = t + h / 2;
+  const ylem_storage *y = &level->storage;
+  const ylem_stage stages[YLEM_STAGES] = {
+      {.from = y->now, .base = y->now, .to = y->next, .h = h / 2},
+      {.from = y->next, .base = y->now, .to = y->midway, .h = h / 2},
+      {.from = y->midway, .base = y->now, .to = y->sunken, .h = h, .sum = y->next},
+      {.from = y->sunken, .base = y->next, .to = y->next, .h = h / 6, .is_last = true}};
+  const double times[YLEM_STAGES + 1] = {t, middle, middle, end, end};
+  for (int s = 0; s < YLEM_STAGES; s++)
+    reports[s] = take_stage(level, stages[s], times[s], times[s + 1]);
+  ylem_reports_share(&level->grid, reports, YLEM_STAGES);
+}
+
+void ylem_accept_stages(ylem_level *level, const ylem_report reports[YLEM_STAGES]) {
+  ylem_storage_accept(&level->storage);
+  level->pace = (ylem_pace){reports[YLEM_STAGES - 1].pace, level->gauge.fingerprint};
+}

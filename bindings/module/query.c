@@ -24,8 +24,8 @@ static int coordinates(lua_State *L) {
   for (int a = 0; a < 3; a++) {
     lua_newtable(L);
     const ylem_axis *axis = &grid->axis[a];
-    const int first = axis->low == YLEM_EDGE_OPEN ? axis->outskirts : 0;
-    const size_t count = (size_t)(axis->cells - axis->outskirts - first);
+    const int first = axis->low == YLEM_EDGE_OPEN ? axis->sponge : 0;
+    const size_t count = (size_t)(axis->cells - axis->sponge - first);
     set_numbers(L, "centres", axis->centre + first, count);
     set_numbers(L, "faces", axis->face + first, count + 1);
     set_number(L, "cells", axis->cells);

@@ -21,17 +21,17 @@ typedef struct {
 } Search;
 
 /* How Θ₊ in one direction responds to the radius there and to each of its derivatives. */
-static ylem_jet response_at(const Search *search, int p, double nudge) {
+static ylem_jet response_at(const Search *search, int p, double epsilon) {
   const ylem_mesh *mesh = &search->mesh;
   ylem_jet response = {{search->outer.patches[p].outgoing}};
   for (int part = JET_T; part < JET_SIZE; part++) {
     ylem_jet radius = mesh->radii[p];
-    radius.of[part] += nudge;
+    radius.of[part] += epsilon;
     response.of[part] =
         ylem_patch_at(&mesh->samples[p], &mesh->harmonics.directions[p], &radius).outgoing;
   }
   for (int part = 0; part < JET_SIZE; part++)
-    response.of[part] = (response.of[part] - mesh->patches[p].outgoing) / nudge;
+    response.of[part] = (response.of[part] - mesh->patches[p].outgoing) / epsilon;
   return response;
 }
 
@@ -41,13 +41,13 @@ static void linearise(Search *search) {
   const ylem_harmonics *harmonics = &search->mesh.harmonics;
   const int modes = harmonics->mode_count;
   ylem_surface outer = search->horizon->surface;
-  const double nudge = 1e-5 * outer.modes[0];
-  outer.modes[0] += nudge;
+  const double epsilon = 1e-5 * outer.modes[0];
+  outer.modes[0] += epsilon;
   ylem_mesh_place(&search->outer, outer.centre, outer.modes);
-  ylem_mesh_survey(&search->outer, search->sim);
+  ylem_mesh_measure(&search->outer, search->sim);
   memset(search->system, 0, (size_t)modes * (size_t)(modes + 1) * sizeof(double));
   for (int p = 0; p < harmonics->direction_count; p++) {
-    const ylem_jet response = response_at(search, p, nudge),
+    const ylem_jet response = response_at(search, p, epsilon),
                    *Y = harmonics->jets + (ptrdiff_t)p * modes;
     const double scale =
         harmonics->directions[p].weight / (-2 * PI * (response.of[JET_TT] + response.of[JET_PP]));
@@ -90,12 +90,12 @@ static double flow(Search *search) {
   const ylem_harmonics *harmonics = &search->mesh.harmonics;
   const ptrdiff_t modes = harmonics->mode_count, width = modes + 1;
   double *system = search->system, *h = search->horizon->surface.modes;
-  double push = 0, step = 0;
+  double residual = 0, step = 0;
   linearise(search);
-  for (int m = 0; m < modes; m++) push = hypot(push, system[m * width + modes]);
-  /* Enough friction to keep the step short, and to go with the flow where Θ₊ falls outwards. */
-  const double friction = push / (LONGEST_STEP * h[0]) + fmax(0, -system[0]);
-  for (int m = 0; m < modes; m++) system[m * width + m] += friction;
+  for (int m = 0; m < modes; m++) residual = hypot(residual, system[m * width + modes]);
+  /* Enough damping to keep the step short, and to go with the flow where Θ₊ falls outwards. */
+  const double damping = residual / (LONGEST_STEP * h[0]) + fmax(0, -system[0]);
+  for (int m = 0; m < modes; m++) system[m * width + m] += damping;
   solve((int)modes, system);
   for (int m = 0; m < modes; m++) step = hypot(step, system[m * width + modes] / h[0]);
   const double share = fmin(1, LONGEST_STEP / step);
@@ -115,7 +115,7 @@ static void recentre(ylem_surface *surface) {
 
 /* Measures the surface where it now lies. Returns false, with the outcome, if it is out of bounds.
  */
-static bool survey(Search *search) {
+static bool measure(Search *search) {
   ylem_horizon *horizon = search->horizon;
   ylem_mesh *mesh = &search->mesh;
   const ylem_axis *axis = search->sim->level.grid.axis;
@@ -132,7 +132,7 @@ static bool survey(Search *search) {
     horizon->outcome = YLEM_HORIZON_ESCAPED;
   if (horizon->outcome != YLEM_HORIZON_UNCONVERGED) return false;
 
-  ylem_mesh_survey(mesh, search->sim);
+  ylem_mesh_measure(mesh, search->sim);
   horizon->measures = ylem_integrate_patches(&mesh->harmonics, mesh->patches);
   double squares = 0;
   for (int p = 0; p < mesh->harmonics.direction_count; p++)
@@ -192,7 +192,7 @@ static void conclude(const Search *search) {
 static void iterate(Search *search) {
   ylem_horizon *horizon = search->horizon;
   double step = INFINITY;
-  for (; horizon->iterations < MAX_ITERATIONS && survey(search); horizon->iterations++) {
+  for (; horizon->iterations < MAX_ITERATIONS && measure(search); horizon->iterations++) {
     if (step < TOLERANCE) {
       conclude(search);
       return;

@@ -21,9 +21,9 @@ static ylem_slice_point slice_point_of(const Cell *cell) {
       slice.gamma_uu[i][j] = m.g_uu[i][j] * W * W;
       slice.K_dd[i][j] = (m.A_dd[i][j] + K / 3 * m.g_dd[i][j]) / (W * W);
       FOR(k) {
-        const double bending =
+        const double conformal_part =
             (k == i) * d_W[j] + (k == j) * d_W[i] - m.g_dd[i][j] * SUM(l, m.g_uu[k][l] * d_W[l]);
-        slice.chris_udd[k][i][j] = m.chris_udd[k][i][j] - bending / W;
+        slice.chris_udd[k][i][j] = m.chris_udd[k][i][j] - conformal_part / W;
       }
     }
   return slice;
@@ -69,24 +69,25 @@ static void level_set(const ylem_direction *direction, const ylem_jet *radius, d
 ylem_patch ylem_patch_at(const ylem_slice_point *slice, const ylem_direction *direction,
                          const ylem_jet *radius) {
   const double r = radius->of[JET_VALUE], *outward = direction->frame[0];
-  double d_F[3], dd_F[3][3], s_u[3], twist_d[3];
+  double d_F[3], dd_F[3][3], s_u[3], rotation_form_d[3];
   level_set(direction, radius, d_F, dd_F);
   FOR(i) s_u[i] = SUM(j, slice->gamma_uu[i][j] * d_F[j]);
   const double norm = sqrt(SUM(i, s_u[i] * d_F[i]));
   FOR(i) s_u[i] /= norm;
-  const double spreading =
+  const double div_s =
       SUM_SYMMETRIC(i, j,
                     (slice->gamma_uu[i][j] - s_u[i] * s_u[j]) *
                         (dd_F[i][j] - SUM(k, slice->chris_udd[k][i][j] * d_F[k]))) /
       norm;
   const double K_ss = SUM_SYMMETRIC(i, j, slice->K_dd[i][j] * s_u[i] * s_u[j]);
-  ylem_patch patch = {.outgoing = K_ss - slice->K + spreading,
-                      .ingoing = K_ss - slice->K - spreading,
+  ylem_patch patch = {.outgoing = K_ss - slice->K + div_s,
+                      .ingoing = K_ss - slice->K - div_s,
                       .area = slice->volume * norm * r * r};
-  FOR(i) twist_d[i] = SUM(j, slice->K_dd[i][j] * s_u[j]) - K_ss * d_F[i] / norm;
+  FOR(i) rotation_form_d[i] = SUM(j, slice->K_dd[i][j] * s_u[j]) - K_ss * d_F[i] / norm;
   FOR(i) {
     const int j = (i + 1) % 3, k = (i + 2) % 3;
-    patch.spin[i] = r * (outward[j] * twist_d[k] - outward[k] * twist_d[j]) / (8 * PI);
+    patch.spin[i] =
+        r * (outward[j] * rotation_form_d[k] - outward[k] * rotation_form_d[j]) / (8 * PI);
   }
   return patch;
 }
@@ -97,19 +98,19 @@ ylem_surface_measures ylem_integrate_patches(const ylem_harmonics *harmonics,
   const bool spins[3] = {symmetry == YLEM_FULL_BOX, symmetry == YLEM_FULL_BOX,
                          symmetry == YLEM_FULL_BOX || symmetry == YLEM_AXIAL};
   ylem_surface_measures total = {0};
-  double focusing = 0;
+  double expansion_product = 0;
   for (int p = 0; p < harmonics->direction_count; p++) {
     const double area = patches[p].area * harmonics->directions[p].weight;
     total.area += area;
     total.outgoing += area * patches[p].outgoing;
     total.ingoing += area * patches[p].ingoing;
-    focusing += area * patches[p].outgoing * patches[p].ingoing;
+    expansion_product += area * patches[p].outgoing * patches[p].ingoing;
     FOR(i)
       if (spins[i]) total.spin[i] += area * patches[p].spin[i];
   }
   total.outgoing /= total.area;
   total.ingoing /= total.area;
-  total.hawking_mass = sqrt(total.area / (16 * PI)) * (1 + focusing / (16 * PI));
+  total.hawking_mass = sqrt(total.area / (16 * PI)) * (1 + expansion_product / (16 * PI));
   return total;
 }
 
@@ -151,7 +152,7 @@ void ylem_mesh_place(ylem_mesh *mesh, const double centre[3], const double *mode
   }
 }
 
-void ylem_mesh_survey(ylem_mesh *mesh, const ylem_sim *sim) {
+void ylem_mesh_measure(ylem_mesh *mesh, const ylem_sim *sim) {
   const ylem_harmonics *harmonics = &mesh->harmonics;
   ylem_sample_slice(sim, (const double(*)[3])mesh->points, harmonics->direction_count,
                     mesh->samples);
@@ -172,7 +173,7 @@ ylem_status ylem_sim_measure_spheres(const ylem_sim *sim, const double centre[3]
   for (int n = 0; n < count && status == YLEM_OK; n++) {
     modes[0] = radii[n];
     ylem_mesh_place(&mesh, centre, modes);
-    ylem_mesh_survey(&mesh, sim);
+    ylem_mesh_measure(&mesh, sim);
     measures[n] = ylem_integrate_patches(&mesh.harmonics, mesh.patches);
   }
   ylem_mesh_release(&mesh);

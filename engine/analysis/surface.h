@@ -45,6 +45,6 @@ void ylem_mesh_release(ylem_mesh *mesh);
 
 /* Finds the radii and points of a surface, and then its samples and patches. */
 void ylem_mesh_place(ylem_mesh *mesh, const double centre[3], const double *modes);
-void ylem_mesh_survey(ylem_mesh *mesh, const ylem_sim *sim);
+void ylem_mesh_measure(ylem_mesh *mesh, const ylem_sim *sim);
 
 #endif

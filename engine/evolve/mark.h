@@ -8,7 +8,7 @@ struct ylem_mark {
   ylem_config config;
   ylem_layout layout;
   ylem_progress clock;
-  ylem_pace pace;
+  ylem_cfl_rate cfl_rate;
   double values[];
 };
 

@@ -8,8 +8,8 @@
 static const double STABLE_CFL = 0.7;
 
 /* A free step shares out what is left evenly, so that the last one before `until` is not tiny. */
-static double end_of_step(const ylem_config *config, double pace, double t, double until) {
-  const double longest = config->dt > 0 ? config->dt : config->cfl / pace;
+static double end_of_step(const ylem_config *config, double cfl_rate, double t, double until) {
+  const double longest = config->dt > 0 ? config->dt : config->cfl / cfl_rate;
   const double steps_left = ceil((until - t) / longest - 1e-6);
   if (steps_left <= 1) return until;
   return t + (config->dt > 0 || isinf(steps_left) ? longest : (until - t) / steps_left);
@@ -25,15 +25,15 @@ static const char *likely_cause(const ylem_sim *sim, int field, double cfl) {
          "or stretch, or change the gauge";
 }
 
-static ylem_status explain_failure(const ylem_sim *sim, int64_t failure, double end, double pace,
-                                   ylem_error *error) {
+static ylem_status explain_failure(const ylem_sim *sim, int64_t failure, double end,
+                                   double cfl_rate, ylem_error *error) {
   const double t = sim->clock.t;
   char phrase[YLEM_PHRASE_SIZE];
   ylem_describe_failure(&sim->level, failure, phrase);
   return YLEM_FAIL(error, YLEM_BROKE_DOWN,
                    "%s in the step to t = %.6g. Likely cause: %s. The state at t = %.6g is kept",
                    phrase, end,
-                   likely_cause(sim, (int)(failure % YLEM_FIELD_COUNT), pace * (end - t)), t);
+                   likely_cause(sim, (int)(failure % YLEM_FIELD_COUNT), cfl_rate * (end - t)), t);
 }
 
 static void record_step(ylem_sim *sim, const ylem_report reports[YLEM_STAGES], double end) {
@@ -64,15 +64,15 @@ static ylem_status check_step(double t, double end, double until, ylem_error *er
 }
 
 ylem_status ylem_sim_step(ylem_sim *sim, double until, ylem_error *error) {
-  const double t = sim->clock.t, pace = ylem_current_pace(&sim->level, t);
-  const double end = end_of_step(&sim->level.config, pace, t, until);
+  const double t = sim->clock.t, cfl_rate = ylem_current_cfl_rate(&sim->level, t);
+  const double end = end_of_step(&sim->level.config, cfl_rate, t, until);
   YLEM_TRY(check_step(t, end, until, error));
 
   ylem_report reports[YLEM_STAGES];
   ylem_take_stages(&sim->level, t, end, reports);
   for (int s = 0; s < YLEM_STAGES; s++)
     if (reports[s].failure != YLEM_NO_CELL)
-      return explain_failure(sim, reports[s].failure, end, pace, error);
+      return explain_failure(sim, reports[s].failure, end, cfl_rate, error);
   ylem_accept_stages(&sim->level, reports);
   record_step(sim, reports, end);
   return YLEM_OK;

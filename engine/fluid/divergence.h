@@ -11,10 +11,11 @@
 typedef struct {
   Line state[4], flux[4];
   Line speed; /* of the fastest signal */
-} Stream;
+} FluxStencil;
 
 /* The stencil about a cell, or that about the face above it, which also needs the speeds. */
-INLINE void read_stream(const Site *site, double w, int axis, bool is_face, Stream *stream) {
+INLINE void read_flux_stencil(const Site *site, double w, int axis, bool is_face,
+                              FluxStencil *stencil) {
   const int first = is_face - YLEM_GHOSTS;
   const int *slot = site->layout->fields.slot;
   const bool has_shift = slot[YLEM_BETA] != YLEM_ABSENT;
@@ -25,14 +26,14 @@ INLINE void read_stream(const Site *site, double w, int axis, bool is_face, Stre
   FOR_OFFSETS(o) {
     if (o < first) continue;
     vec conserved[4], v_u[3];
-    FOR_CONSERVED(n) conserved[n] = AT(stream->state[n], o) = neighbour(site, YLEM_E + n, axis, o);
+    FOR_CONSERVED(n) conserved[n] = AT(stencil->state[n], o) = neighbour(site, YLEM_E + n, axis, o);
     FOR(i) v_u[i] = neighbour(site, slot[YLEM_V] + i, axis, o);
     const Fluid fluid = fluid_from(conserved, v_u, w);
     const vec alpha = neighbour(site, YLEM_ALPHA, axis, o);
     const Conserved flux = fluid_flux(&fluid, alpha, AT(beta, o), axis);
-    FOR_CONSERVED(n) AT(stream->flux[n], o) = flux.c[n];
+    FOR_CONSERVED(n) AT(stencil->flux[n], o) = flux.c[n];
     if (is_face)
-      AT(stream->speed, o) =
+      AT(stencil->speed, o) =
           vabs(alpha) * neighbour(site, slot[YLEM_SOUND] + axis, axis, o) + vabs(AT(beta, o));
   }
 }
@@ -43,13 +44,13 @@ INLINE void central_divergence(const Gather *gather, const Site *site, double w,
   Conserved rate = {0};
   FOR(axis)
     if (gather->stores[axis]) {
-      Stream stream;
-      read_stream(site, w, axis, false, &stream);
-      const vec scale = first_scale(order) * site->density[axis];
+      FluxStencil stencil;
+      read_flux_stencil(site, w, axis, false, &stencil);
+      const vec scale = first_scale(order) * site->di_dx[axis];
       const vec damping = kreiss_oliger(site, gather->style.dissipation, axis);
       FOR_CONSERVED(n) {
-        rate.c[n] += damping * sixth_difference(&stream.state[n]) -
-                     scale * first_difference(&stream.flux[n], order);
+        rate.c[n] += damping * sixth_difference(&stencil.state[n]) -
+                     scale * first_difference(&stencil.flux[n], order);
       }
     }
   FOR_CONSERVED(n) cell->rate[YLEM_E + n] = rate.c[n];
@@ -76,18 +77,18 @@ INLINE vec safe_share(const Tensor *gamma_uu, const Conserved *safe, const Conse
 /* The flux through the face above a cell. It is split into the parts that move up and down the
  * axis, and each is reconstructed from upwind. Near vacuum or near the speed of light it falls back
  * towards the first-order Rusanov flux, whose middle state is always physical. */
-INLINE Conserved face_flux(const Stream *stream, const Tensor *gamma_uu) {
-  vec speed = AT(stream->speed, -2);
+INLINE Conserved face_flux(const FluxStencil *stencil, const Tensor *gamma_uu) {
+  vec speed = AT(stencil->speed, -2);
   UNROLL
-  for (int o = -1; o <= 3; o++) speed = vmax(speed, AT(stream->speed, o));
-  const vec round_off = 1e-14 * speed * (AT(stream->state[0], 0) + AT(stream->state[0], 1));
+  for (int o = -1; o <= 3; o++) speed = vmax(speed, AT(stencil->speed, o));
+  const vec round_off = 1e-14 * speed * (AT(stencil->state[0], 0) + AT(stencil->state[0], 1));
   const vec noise = round_off * round_off;
   Conserved rusanov, middle, correction; /* all doubled; `middle` is also times the speed */
   FOR_CONSERVED(n) {
     vec up[6], down[6];
     UNROLL
     for (int m = 0; m < 6; m++) {
-      const vec flux = AT(stream->flux[n], m - 2), state = AT(stream->state[n], m - 2);
+      const vec flux = AT(stencil->flux[n], m - 2), state = AT(stencil->state[n], m - 2);
       up[m] = flux + speed * state;
       down[m] = flux - speed * state;
     }
@@ -108,9 +109,9 @@ INLINE Conserved flux_along(const Site *site, double w, int axis) {
   for (int field = YLEM_W; field < YLEM_GAMMA + 6; field++)
     mean[field] = 0.5 * (neighbour(site, field, axis, 0) + neighbour(site, field, axis, 1));
   const Tensor gamma_uu = physical_inverse(mean[YLEM_W], mean + YLEM_GAMMA);
-  Stream stream;
-  read_stream(site, w, axis, true, &stream);
-  return face_flux(&stream, &gamma_uu);
+  FluxStencil stencil;
+  read_flux_stencil(site, w, axis, true, &stencil);
+  return face_flux(&stencil, &gamma_uu);
 }
 
 /* For the block that lies `back` blocks before the site's. One copy of this code serves both cells
@@ -142,7 +143,7 @@ INLINE void capturing_divergence(const Gather *gather, const Site *site, double 
       const Conserved out = flux_above(site, w, axis, 0);
       FOR_CONSERVED(n) {
         const vec in = axis == 0 ? window(below->c[n], out.c[n], LANES - 1) : below->c[n];
-        rate.c[n] += site->density[axis] * (in - out.c[n]);
+        rate.c[n] += site->di_dx[axis] * (in - out.c[n]);
         below->c[n] = out.c[n];
       }
     }

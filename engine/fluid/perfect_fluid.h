@@ -40,20 +40,21 @@ INLINE Fluid fluid_in(const Cell *cell, double w) {
 
 /* The flux along one axis; `beta` is the shift along it. */
 INLINE Conserved fluid_flux(const Fluid *fluid, vec alpha, vec beta, int axis) {
-  const vec drift = alpha * fluid->v_u[axis] - beta, push = alpha * fluid->pressure;
+  const vec transport_velocity = alpha * fluid->v_u[axis] - beta,
+            alpha_pressure = alpha * fluid->pressure;
   Conserved flux;
-  flux.c[0] = fluid->E * drift + push * fluid->v_u[axis];
-  FOR(j) flux.c[1 + j] = fluid->P_d[j] * drift;
-  flux.c[1 + axis] += push;
+  flux.c[0] = fluid->E * transport_velocity + alpha_pressure * fluid->v_u[axis];
+  FOR(j) flux.c[1 + j] = fluid->P_d[j] * transport_velocity;
+  flux.c[1 + axis] += alpha_pressure;
   return flux;
 }
 
 INLINE Matter matter_of(const Fluid *fluid, vec W) {
-  const vec W3 = W * W * W, inertia = W * W * W3 / (fluid->E + fluid->pressure);
+  const vec W3 = W * W * W, stress_factor = W * W * W3 / (fluid->E + fluid->pressure);
   Matter matter = {.rho = W3 * fluid->E, .S = W3 * (fluid->P_dot_v + 3 * fluid->pressure)};
   FOR(i) matter.S_d[i] = W3 * fluid->P_d[i];
   FOR_SYMMETRIC(i, j) {
-    matter.stress_dd[i][j] = matter.stress_dd[j][i] = inertia * fluid->P_d[i] * fluid->P_d[j];
+    matter.stress_dd[i][j] = matter.stress_dd[j][i] = stress_factor * fluid->P_d[i] * fluid->P_d[j];
   }
   return matter;
 }
@@ -64,14 +65,14 @@ INLINE void add_fluid_sources(Cell *cell, const Fluid *fluid, Terms terms) {
   const vec *v = fluid->v_u, *d_alpha = cell->d[YLEM_ALPHA];
   const vec enthalpy = fluid->E + fluid->pressure;
   const vec stress_trace = alpha * (fluid->P_dot_v + 3 * fluid->pressure);
-  vec ram_uu[3][3]; /* S^ij / W², less a multiple of γ̄^ij, which both contractions annul */
-  FOR_SYMMETRIC(i, j) ram_uu[i][j] = alpha * enthalpy * over_W * over_W * v[i] * v[j];
+  vec stress_uu[3][3]; /* S^ij / W², less a multiple of γ̄^ij, which both contractions annul */
+  FOR_SYMMETRIC(i, j) stress_uu[i][j] = alpha * enthalpy * over_W * over_W * v[i] * v[j];
 
-  cell->rate[YLEM_E] += SUM_SYMMETRIC(i, j, ram_uu[i][j] * cell->value[YLEM_A + sym(i, j)]) +
+  cell->rate[YLEM_E] += SUM_SYMMETRIC(i, j, stress_uu[i][j] * cell->value[YLEM_A + sym(i, j)]) +
                         1.0 / 3 * cell->value[YLEM_K] * stress_trace -
                         enthalpy * SUM(i, v[i] * d_alpha[i]);
   FOR(j) {
-    cell->rate[YLEM_P + j] += 0.5 * SUM_SYMMETRIC(i, k, ram_uu[i][k] * d_gamma(cell, j, i, k)) -
+    cell->rate[YLEM_P + j] += 0.5 * SUM_SYMMETRIC(i, k, stress_uu[i][k] * d_gamma(cell, j, i, k)) -
                               stress_trace * over_W * cell->d[YLEM_W][j] - fluid->E * d_alpha[j];
     if (terms.shift) cell->rate[YLEM_P + j] += SUM(k, fluid->P_d[k] * d_beta(cell, j, k));
   }

@@ -40,9 +40,9 @@ INLINE void repair_fluid(const Tensor *gamma_uu, vec earlier_E, vec conserved[4]
 /* √γ ρ₀ = 2 (E² − P²) / ((1 − w) E + √((1 − w)² E² + 4w (E² − P²))), and v^i = P^i / (E + √γ p) */
 INLINE void find_velocity(const Tensor *gamma_uu, const vec conserved[4], double w, vec v_u[3]) {
   const vec E = conserved[0], *P_d = conserved + 1;
-  const vec rest = E * E - norm_squared(gamma_uu, P_d), soft = (1 - w) * E;
-  const vec denominator = soft + vsqrt(soft * soft + 4 * w * rest);
-  const vec over_enthalpy = denominator / (E * denominator + 2 * w * rest);
+  const vec mass_squared = E * E - norm_squared(gamma_uu, P_d), linear = (1 - w) * E;
+  const vec denominator = linear + vsqrt(linear * linear + 4 * w * mass_squared);
+  const vec over_enthalpy = denominator / (E * denominator + 2 * w * mass_squared);
   FOR(i) v_u[i] = over_enthalpy * SUM(j, gamma_uu->c[i][j] * P_d[j]);
 }
 

@@ -16,24 +16,24 @@ typedef struct {
 
 /* Kreiss-Oliger: σ c δ⁶f / (64 Δx), with c = W the speed of light at unit lapse. */
 INLINE vec kreiss_oliger(const Site *site, double strength, int axis) {
-  return strength / 64 * load(slot_at(site, YLEM_W)) * site->density[axis];
+  return strength / 64 * load(slot_at(site, YLEM_W)) * site->di_dx[axis];
 }
 
 /* The weights along one axis: of the derivatives, and of the shared terms. */
 typedef struct {
-  vec first, second, bend;
+  vec first, second, d2i_dx2;
   vec advection, damping;
 } Weights;
 
 /* Fifth-order upwinding is the sixth-order centred derivative plus |β| δ⁶f / (60 Δx). */
 INLINE Weights weights_along(const Site *site, Style style, int axis) {
-  const vec density = site->density[axis];
-  Weights weights = {.first = first_scale(style.order) * density,
-                     .second = second_scale(style.order) * density * density,
-                     .bend = first_scale(style.order) * site->bend[axis]};
+  const vec di_dx = site->di_dx[axis];
+  Weights weights = {.first = first_scale(style.order) * di_dx,
+                     .second = second_scale(style.order) * di_dx * di_dx,
+                     .d2i_dx2 = first_scale(style.order) * site->d2i_dx2[axis]};
   if (style.evolves) weights.damping = kreiss_oliger(site, style.dissipation, axis);
   if (style.advects) {
-    weights.advection = first_scale(6) * load(field_at(site, YLEM_BETA + axis)) * density;
+    weights.advection = first_scale(6) * load(field_at(site, YLEM_BETA + axis)) * di_dx;
     weights.damping += vabs(weights.advection);
   }
   return weights;
@@ -63,7 +63,7 @@ INLINE void differentiate(const Site *site, const Weights *weights, Style style,
     if (run.need >= NEED_GRADIENT) cell->d[field][axis] = weights->first * slope;
     if (run.need == NEED_HESSIAN)
       cell->dd[field][sym(axis, axis)] =
-          weights->second * second_difference(&f, style.order) + weights->bend * slope;
+          weights->second * second_difference(&f, style.order) + weights->d2i_dx2 * slope;
     if (style.advects) rate += weights->advection * first_difference(&f, 6);
     if (style.evolves) cell->rate[field] = rate + weights->damping * sixth_difference(&f);
   }
@@ -72,7 +72,7 @@ INLINE void differentiate(const Site *site, const Weights *weights, Style style,
 /* ∂_a ∂_b, for a < b */
 INLINE void differentiate_across(const Site *site, int order, int a, int b, Run run,
                                  Cell *restrict cell) {
-  const vec weight = first_scale(order) * first_scale(order) * site->density[a] * site->density[b];
+  const vec weight = first_scale(order) * first_scale(order) * site->di_dx[a] * site->di_dx[b];
   FOR_RUN(field, at, site, run) {
     cell->dd[field][sym(a, b)] = weight * mixed_difference(site, at, a, b, order);
   }

@@ -17,8 +17,9 @@ typedef struct {
   Style style;
   bool stores[3]; /* axes that have neighbours */
   ylem_needs needs;
-  FieldList bare, sloped; /* what an evolution leaves out: values alone, or derivatives too */
-  FieldList rotated;      /* fields with derivatives along the axes that are not stored */
+  FieldList plain,
+      differentiated; /* what an evolution leaves out: values alone, or derivatives too */
+  FieldList rotated;  /* fields with derivatives along the axes that are not stored */
 } Gather;
 
 INLINE void gather_evolved(const Gather *gather, const Site *site, Cell *cell) {
@@ -32,13 +33,14 @@ INLINE void gather_evolved(const Gather *gather, const Site *site, Cell *cell) {
 }
 
 /* The derivatives that only a formula asks for. */
-OUTLINE void gather_sloped(const Gather *gather, const Site *site, Cell *restrict cell) {
+OUTLINE void gather_differentiated(const Gather *gather, const Site *site, Cell *restrict cell) {
   const Style style = {.order = gather->style.order};
   FOR(b)
     if (gather->stores[b]) {
       const Weights weights = weights_along(site, style, b);
-      for (int n = 0; n < gather->sloped.count; n++) {
-        const Run run = {gather->sloped.field[n], 1, gather->needs.of[gather->sloped.field[n]]};
+      for (int n = 0; n < gather->differentiated.count; n++) {
+        const Run run = {gather->differentiated.field[n], 1,
+                         gather->needs.of[gather->differentiated.field[n]]};
         differentiate(site, &weights, style, b, run, cell);
         FOR(a)
           if (run.need == NEED_HESSIAN && a < b && gather->stores[a])
@@ -60,10 +62,10 @@ static void gather_rotated(const Gather *gather, Cell *cell) {
 }
 
 INLINE void gather_cell(const Gather *gather, const Site *site, Cell *restrict cell) {
-  if (gather->sloped.count) gather_sloped(gather, site, cell);
+  if (gather->differentiated.count) gather_differentiated(gather, site, cell);
   if (gather->style.evolves) gather_evolved(gather, site, cell);
-  for (int n = 0; n < gather->bare.count; n++)
-    cell->value[gather->bare.field[n]] = load(field_at(site, gather->bare.field[n]));
+  for (int n = 0; n < gather->plain.count; n++)
+    cell->value[gather->plain.field[n]] = load(field_at(site, gather->plain.field[n]));
   if (gather->rotated.count) gather_rotated(gather, cell);
 }
 
@@ -77,8 +79,8 @@ INLINE void visit(const Gather *gather, const double *state, int i, int j, int k
   site->layout = layout;
   FOR(a) {
     const int n = index[a];
-    site->density[a] = a == 0 ? load(axis[a].density + n) : splat(axis[a].density[n]);
-    site->bend[a] = a == 0 ? load(axis[a].bend + n) : splat(axis[a].bend[n]);
+    site->di_dx[a] = a == 0 ? load(axis[a].di_dx + n) : splat(axis[a].di_dx[n]);
+    site->d2i_dx2[a] = a == 0 ? load(axis[a].d2i_dx2 + n) : splat(axis[a].d2i_dx2[n]);
     cell->position[a] = a == 0 ? load(axis[a].centre + n) : splat(axis[a].centre[n]);
   }
 }
@@ -106,7 +108,7 @@ static Gather plan_gather(const ylem_grid *grid, const ylem_layout *layout,
     const ylem_need need = gather.needs.of[field];
 
     if (need > (is_covered ? ylem_evolution_need(field) : NEED_NOTHING))
-      append(need == NEED_VALUE ? &gather.bare : &gather.sloped, field);
+      append(need == NEED_VALUE ? &gather.plain : &gather.differentiated, field);
     if (is_rotated && need >= NEED_GRADIENT) append(&gather.rotated, field);
   }
   return gather;

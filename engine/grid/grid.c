@@ -17,7 +17,7 @@ static ylem_status allocate_tables(ylem_axis *axis, ylem_error *error) {
   const size_t size = (size_t)axis->cells + YLEM_GHOSTS + PADDING;
   axis->memory = ylem_allocate(TABLES * size, sizeof(double), error);
   if (!axis->memory) return YLEM_NO_MEMORY;
-  double **const tables[TABLES] = {&axis->centre, &axis->face, &axis->density, &axis->bend,
+  double **const tables[TABLES] = {&axis->centre, &axis->face, &axis->di_dx, &axis->d2i_dx2,
                                    &axis->weight};
   for (size_t t = 0; t < TABLES; t++) *tables[t] = axis->memory + t * size + YLEM_GHOSTS;
   return YLEM_OK;
@@ -64,9 +64,8 @@ static ylem_status init_axis(ylem_grid *grid, const ylem_config *config, int a, 
   const int dimensions = grid->symmetry == YLEM_SPHERICAL ? 3 : 1 + is_radial;
   const double to_corners = ylem_grid_is_rotated(grid) ? sqrt(dimensions) * axis->length / 2 : 0;
   const ylem_map map = ylem_map_for(config->n[a], axis->length, config->stretch, to_corners);
-  axis->outskirts = map.outskirts;
-  if (map.outskirts)
-    axis->cells = is_radial ? map.inner + map.outskirts : config->n[a] + 2 * map.outskirts;
+  axis->sponge = map.sponge;
+  if (map.sponge) axis->cells = is_radial ? map.inner + map.sponge : config->n[a] + 2 * map.sponge;
   YLEM_TRY(allocate_tables(axis, error));
   ylem_place_cells(axis, &map, dimensions, -YLEM_GHOSTS, axis->cells + PADDING);
   return YLEM_OK;

@@ -13,14 +13,14 @@ typedef struct {
   int parts;        /* how many ranks share them */
   int first, count; /* this rank's share */
   int ghosts;       /* 0 if symmetry stands in for this axis */
-  int outskirts;    /* the cells at each open edge that lie outside the box: see maps.h */
+  int sponge;       /* the cells at each open edge that lie outside the box: see maps.h */
   ylem_edge low, high;
   double length; /* of the whole box */
   /* By global index, ghosts included: */
   double *centre;
   double *face;    /* below the cell */
-  double *density; /* cells per unit length: ∂f/∂x = density ∂f/∂i */
-  double *bend;    /* ∂²f/∂x² = density² ∂²f/∂i² + bend ∂f/∂i */
+  double *di_dx;   /* cells per unit length: ∂f/∂x = di_dx ∂f/∂i */
+  double *d2i_dx2; /* ∂²f/∂x² = di_dx² ∂²f/∂i² + d2i_dx2 ∂f/∂i */
   double *weight;  /* share of the volume */
   double *memory;
 } ylem_axis;

@@ -2,7 +2,7 @@
 
 #include "base/tensor.h"
 
-enum { FEWEST_OUTSKIRTS = 20, OUTSKIRTS_WIDTH = 3 /* box lengths */ };
+enum { FEWEST_SPONGE_CELLS = 20, SPONGE_WIDTH = 3 /* box lengths */ };
 
 /* x, and its first two derivatives by the cell index. */
 typedef struct {
@@ -21,12 +21,12 @@ static Mapped inner_map(const ylem_map *map, double index) {
                   h * s * k * sin(k * index)};
 }
 
-/* The outskirts add a sixth power, which joins on more smoothly than the differences can tell. */
+/* The sponge layer adds a sixth power, which joins on too smoothly for the differences to tell. */
 static Mapped map_at(const ylem_map *map, double index) {
   Mapped at = inner_map(map, index);
-  if (!map->outskirts || fabs(index) <= map->inner) return at;
+  if (!map->sponge || fabs(index) <= map->inner) return at;
   const double depth = fabs(index) - map->inner;
-  const double added = OUTSKIRTS_WIDTH * map->length * pow(depth / map->outskirts, 6);
+  const double added = SPONGE_WIDTH * map->length * pow(depth / map->sponge, 6);
   at.x += copysign(added, index);
   at.slope += 6 * added / depth;
   at.curvature += copysign(30 * added / (depth * depth), index);
@@ -45,7 +45,7 @@ ylem_map ylem_map_for(int n, double length, double stretch, double reach) {
       high = middle;
   }
   while (inner_map(&map, map.inner).x < reach * (1 - 1e-9)) map.inner++;
-  map.outskirts = n / 8 > FEWEST_OUTSKIRTS ? n / 8 : FEWEST_OUTSKIRTS;
+  map.sponge = n / 8 > FEWEST_SPONGE_CELLS ? n / 8 : FEWEST_SPONGE_CELLS;
   return map;
 }
 
@@ -68,7 +68,7 @@ static void weigh_shells(ylem_axis *axis, int dimensions) {
   const double half = axis->length / 2;
   double whole = 0, cut = 0;
   for (int i = 0; i < axis->cells; i++) {
-    const double r = axis->centre[i] / half, width = 1 / (axis->density[i] * half);
+    const double r = axis->centre[i] / half, width = 1 / (axis->di_dx[i] * half);
     axis->weight[i] =
         PI / 2 * r * width * (dimensions == 3 ? r * sphere_inside(r) : circle_inside(r));
     *(r <= 1 ? &whole : &cut) += axis->weight[i];
@@ -84,10 +84,9 @@ static void weigh_shells(ylem_axis *axis, int dimensions) {
 
 static void weigh_slabs(ylem_axis *axis) {
   double total = 0;
-  for (int i = axis->outskirts; i < axis->cells - axis->outskirts; i++)
-    total += 1 / axis->density[i];
-  for (int i = axis->outskirts; i < axis->cells - axis->outskirts; i++)
-    axis->weight[i] = 1 / (axis->density[i] * total);
+  for (int i = axis->sponge; i < axis->cells - axis->sponge; i++) total += 1 / axis->di_dx[i];
+  for (int i = axis->sponge; i < axis->cells - axis->sponge; i++)
+    axis->weight[i] = 1 / (axis->di_dx[i] * total);
 }
 
 void ylem_place_cells(ylem_axis *axis, const ylem_map *map, int dimensions, int first, int end) {
@@ -96,8 +95,8 @@ void ylem_place_cells(ylem_axis *axis, const ylem_map *map, int dimensions, int 
     const Mapped at = map_at(map, start + i + 0.5);
     axis->centre[i] = at.x;
     axis->face[i] = map_at(map, start + i).x;
-    axis->density[i] = 1 / at.slope;
-    axis->bend[i] = -at.curvature / (at.slope * at.slope * at.slope);
+    axis->di_dx[i] = 1 / at.slope;
+    axis->d2i_dx2[i] = -at.curvature / (at.slope * at.slope * at.slope);
   }
   if (dimensions > 1)
     weigh_shells(axis, dimensions);

@@ -6,14 +6,15 @@
 
 /* A map from the cell index to x, which takes n cells to cross `length`.
  *
- * An open axis goes on past its reach into outskirts, whose cells grow until they are far beyond
- * anything that a run can disturb. Outgoing waves become too short for them and are dissipated,
- * while the background follows the true equations. That is quieter than any boundary condition. */
+ * An open axis goes on past its reach into a sponge layer, whose cells grow until they are far
+ * beyond anything that a run can disturb. Outgoing waves become too short for them and are
+ * dissipated, while the background follows the true equations. That is quieter than any boundary
+ * condition. */
 typedef struct {
   int n;
   double length, stretch;
-  double steepness;     /* of the sinh map; 0 for the periodic one */
-  int inner, outskirts; /* cells on each side of the origin */
+  double steepness;  /* of the sinh map; 0 for the periodic one */
+  int inner, sponge; /* cells on each side of the origin */
 } ylem_map;
 
 /* `reach` is 0 for a periodic axis. */

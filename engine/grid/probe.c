@@ -213,7 +213,7 @@ static void spacings_at(const ylem_grid *grid, const double point[3], double spa
   fold(grid, point, folded);
   FOR(a) {
     const ylem_axis *axis = &grid->axis[a];
-    spacing[a] = axis->ghosts ? 1 / axis->density[ylem_axis_locate(axis, folded[a])] : INFINITY;
+    spacing[a] = axis->ghosts ? 1 / axis->di_dx[ylem_axis_locate(axis, folded[a])] : INFINITY;
   }
 }
 

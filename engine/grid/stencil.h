@@ -12,7 +12,7 @@ enum { TILE_X = 64, TILE_Y = 8, TILE_Z = 16, TILE_CELLS = TILE_X * TILE_Y };
 typedef struct {
   const double *block; /* these cells' fields */
   const ylem_layout *layout;
-  vec density[3], bend[3]; /* as in ylem_axis */
+  vec di_dx[3], d2i_dx2[3]; /* as in ylem_axis */
 } Site;
 
 /* One quantity at offsets −3..3 along an axis; AT(line, 0) is the cell's own. */

@@ -61,7 +61,7 @@ static void match_setting(ylem_store *store, const ylem_config *config) {
   if (config->scheme != YLEM_VACUUM) match_numbers(store, "w", 1, &config->w);
 }
 
-static void transfer_clock(ylem_store *store, ylem_progress *progress, ylem_pace *pace) {
+static void transfer_clock(ylem_store *store, ylem_progress *progress, ylem_cfl_rate *cfl_rate) {
   const struct {
     const char *name;
     ylem_type type;
@@ -73,8 +73,8 @@ static void transfer_clock(ylem_store *store, ylem_progress *progress, ylem_pace
                  {"repairs", YLEM_INT64, 0, &progress->repairs},
                  {"repair_t", YLEM_FLOAT64, 0, &progress->repair_t},
                  {"repair_site", YLEM_FLOAT64, 3, progress->repair_site},
-                 {"pace", YLEM_FLOAT64, 0, &pace->value},
-                 {"pace_gauge", YLEM_UINT64, 0, &pace->gauge}};
+                 {"pace", YLEM_FLOAT64, 0, &cfl_rate->value},
+                 {"pace_gauge", YLEM_UINT64, 0, &cfl_rate->gauge}};
   for (size_t n = 0; n < sizeof entries / sizeof *entries; n++)
     ylem_store_attribute(store, "/", entries[n].name, entries[n].type, entries[n].count,
                          entries[n].value);
@@ -131,7 +131,7 @@ typedef struct {
   const ylem_layout *layout;
   const double *values;
   ylem_progress clock;
-  ylem_pace pace;
+  ylem_cfl_rate cfl_rate;
 } State;
 
 static void write_fields(ylem_store *store, const ylem_level *level, const State *state) {
@@ -141,8 +141,8 @@ static void write_fields(ylem_store *store, const ylem_level *level, const State
   for (int slot = 0; slot < fields->evolved; slot++) {
     const char *name = fields->name[fields->field[slot]];
     snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", slot ? " " : "", name);
-    ylem_layout_extract(state->layout, &level->grid, state->values, slot, level->storage.sunken);
-    transfer_field(store, &level->grid, name, level->storage.sunken);
+    ylem_layout_extract(state->layout, &level->grid, state->values, slot, level->storage.scratch);
+    transfer_field(store, &level->grid, name, level->storage.scratch);
   }
   ylem_store_text(store, "fields", "names", list, sizeof list);
 }
@@ -153,7 +153,7 @@ static ylem_status write_state(const ylem_sim *sim, State state, const char *pat
   ylem_store_create(&store, path);
   transfer_format(&store);
   match_setting(&store, state.config);
-  transfer_clock(&store, &state.clock, &state.pace);
+  transfer_clock(&store, &state.clock, &state.cfl_rate);
   write_fields(&store, &sim->level, &state);
   int64_t size = notes ? (int64_t)strlen(notes) + 1 : 1;
   ylem_store_attribute(&store, "/", "notes_size", YLEM_INT64, 0, &size);
@@ -164,7 +164,7 @@ static ylem_status write_state(const ylem_sim *sim, State state, const char *pat
 ylem_status ylem_sim_checkpoint(ylem_sim *sim, const char *path, const char *notes,
                                 ylem_error *error) {
   const State state = {&sim->level.config, &sim->level.storage.layout, sim->level.storage.now,
-                       sim->clock, sim->level.pace};
+                       sim->clock, sim->level.cfl_rate};
   return write_state(sim, state, path, notes, error);
 }
 
@@ -173,7 +173,7 @@ ylem_status ylem_sim_save_mark(ylem_sim *sim, const ylem_mark *mark, const char 
   if (!ylem_mark_fits(mark, sim))
     return YLEM_FAIL(error, YLEM_INVALID, "the mark holds another grid or fluid");
   const State state = {&mark->config, &mark->layout, mark->values + mark->layout.origin,
-                       mark->clock, mark->pace};
+                       mark->clock, mark->cfl_rate};
   return write_state(sim, state, path, notes, error);
 }
 
@@ -194,29 +194,29 @@ static void read_fields(ylem_store *store, const ylem_level *level) {
   for (int slot = 0; slot < fields->evolved; slot++) {
     const char *name = fields->name[fields->field[slot]];
     if (fields->field[slot] < YLEM_BETA || is_listed(list, name))
-      transfer_field(store, &level->grid, name, storage->sunken);
+      transfer_field(store, &level->grid, name, storage->scratch);
     else
-      memset(storage->sunken, 0,
+      memset(storage->scratch, 0,
              sizeof(double) * (size_t)box.end[0] * (size_t)box.end[1] * (size_t)box.end[2]);
-    ylem_layout_insert(&storage->layout, &level->grid, storage->sunken, slot, storage->next);
+    ylem_layout_insert(&storage->layout, &level->grid, storage->scratch, slot, storage->next);
   }
 }
 
 ylem_status ylem_sim_restore(ylem_sim *sim, const char *path, ylem_error *error) {
   ylem_progress clock = {0};
-  ylem_pace pace = {0};
+  ylem_cfl_rate cfl_rate = {0};
   ylem_store store;
   ylem_store_open(&store, path);
   transfer_format(&store);
   match_setting(&store, &sim->level.config);
-  transfer_clock(&store, &clock, &pace);
+  transfer_clock(&store, &clock, &cfl_rate);
   ylem_store_agree(&store);
   if (ylem_store_ok(&store)) read_fields(&store, &sim->level);
   ylem_status status = ylem_store_close(&store, error);
   if (status == YLEM_OK) status = ylem_commit_draft(&sim->level, clock.t, error);
   YLEM_TRY(status);
   sim->clock = clock;
-  sim->level.pace = pace;
+  sim->level.cfl_rate = cfl_rate;
   return YLEM_OK;
 }
 

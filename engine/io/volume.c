@@ -43,7 +43,7 @@ void ylem_store_cells(ylem_store *store, ylem_sim *sim, const ylem_formula *form
                       ylem_array array) {
   ylem_program program;
   if (!compile(store, sim, formula, &program)) return;
-  Packing packing = {sim->level.grid.axis, sim->level.storage.sunken};
+  Packing packing = {sim->level.grid.axis, sim->level.storage.scratch};
   ylem_evaluate_cells(&sim->level, sim->level.storage.now, &program, pack, &packing);
   ylem_program_release(&program);
   const ylem_part part = ylem_shape_like_grid(&sim->level.grid, &array);

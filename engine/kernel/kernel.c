@@ -9,10 +9,10 @@
 #include "kernel/kernel.h"
 
 #include "fluid/divergence.h"
+#include "kernel/cfl.h"
 #include "kernel/equations.h"
-#include "kernel/pace.h"
 #include "kernel/prefetch.h"
-#include "kernel/settle.h"
+#include "kernel/recovery.h"
 
 static int lesser(int a, int b) { return a < b ? a : b; }
 static int tiles_in(int cells, int tile) { return (cells + tile - 1) / tile; }
@@ -21,7 +21,7 @@ static vec *block_in(double *state, ptrdiff_t offset) { return (vec *)(void *)(s
 INLINE void run_formula(const ylem_domain *domain, const ylem_routine *routine, const Site *site,
                         bool needs_derived, Cell *cell) {
   if (routine->reads_spacing)
-    FOR(i) cell->spacing[i] = 1 / site->density[i];
+    FOR(i) cell->spacing[i] = 1 / site->di_dx[i];
   if (needs_derived) find_derived(cell, domain->config);
   run_routine(routine, cell);
 }
@@ -37,7 +37,7 @@ typedef struct {
   Upcoming soon;
   Faces faces;
   Place place;
-  vec pace;
+  vec cfl_rate;
   Cell cell;
 } Worker;
 
@@ -65,13 +65,13 @@ INLINE void find_rates(Worker *worker, const Site *site) {
     cell->rate[stage->gauge_fields[n]] += routine_output(gauge, cell, n);
 }
 
-INLINE void measure_pace(Worker *worker, const Site *site) {
+INLINE void measure_cfl_rate(Worker *worker, const Site *site) {
   const ylem_stage *stage = worker->stage;
   vec limits[YLEM_GAUGE_LIMITS];
   FOR(n)
     limits[n] = routine_output(&stage->gauge->main, &worker->cell, stage->gauge_field_count + n);
-  const vec pace = pace_of(&worker->cell, site, limits, worker->place.domain);
-  worker->pace = vmax(without_spare_lanes(&worker->place, pace), worker->pace);
+  const vec cfl_rate = cfl_rate_of(&worker->cell, site, limits, worker->place.domain);
+  worker->cfl_rate = vmax(without_spare_lanes(&worker->place, cfl_rate), worker->cfl_rate);
 }
 
 /* One block of each register that a stage touches. */
@@ -111,7 +111,7 @@ INLINE void update(const Worker *worker, ptrdiff_t offset) {
   vec total = y.sum ? update_slots(worker, &y, true) : update_slots(worker, &y, false);
   if (stage->is_last) total += enforce_algebraic_constraints(next + YLEM_GAMMA, next + YLEM_A);
   check_block(&worker->place, next, total);
-  if (worker->terms.matter) settle_fluid(&worker->place, next, worker->cell.value[YLEM_E]);
+  if (worker->terms.matter) recover_primitives(&worker->place, next, worker->cell.value[YLEM_E]);
 }
 
 static void advance_row(Worker *worker, int first, int end) {
@@ -125,7 +125,7 @@ static void advance_row(Worker *worker, int first, int end) {
     if (stage->to && worker->gather.stores[1])
       worker->soon = upcoming(layout, stage, &worker->tile, place->i, place->j, offset);
     find_rates(worker, &site);
-    if (stage->is_last) measure_pace(worker, &site);
+    if (stage->is_last) measure_cfl_rate(worker, &site);
     if (stage->to) update(worker, offset);
   }
   if (!stage->to) return;
@@ -143,7 +143,7 @@ static void start_worker(Worker *worker, const ylem_domain *domain, const ylem_s
   worker->gather = plan_gather(domain->grid, domain->layout, domain->config, &needs, true);
   worker->terms = (Terms){worker->gather.style.advects, domain->config->scheme != YLEM_VACUUM};
   worker->place = (Place){.domain = domain, .report = report};
-  worker->pace = splat(report->pace);
+  worker->cfl_rate = splat(report->cfl_rate);
   start_routine(&stage->gauge->main, stage->gauge->uniform, &worker->cell);
 }
 
@@ -168,12 +168,12 @@ static void advance(const ylem_domain *domain, const ylem_stage *stage, const yl
       for (worker.place.j = part->first[1]; worker.place.j < part->end[1]; worker.place.j++)
         advance_row(&worker, part->first[0], part->end[0]);
   }
-  FOR_LANES(lane) report->pace = fmax(report->pace, LANE(worker.pace, lane));
+  FOR_LANES(lane) report->cfl_rate = fmax(report->cfl_rate, LANE(worker.cfl_rate, lane));
 }
 
 /* ---- Sweeps outside a step ---- */
 
-static void settle(const ylem_domain *domain, double *state, ylem_report *report) {
+static void recover(const ylem_domain *domain, double *state, ylem_report *report) {
   const ylem_layout *layout = domain->layout;
   const ylem_box box = ylem_grid_box(domain->grid);
 #pragma omp for collapse(2) nowait
@@ -184,7 +184,7 @@ static void settle(const ylem_domain *domain, double *state, ylem_report *report
         vec *block = block_in(state, ylem_offset(layout, i, j, k)), total = splat(0);
         for (int slot = 0; slot < layout->fields.evolved; slot++) total += block[slot];
         check_block(&place, block, total);
-        if (domain->config->scheme != YLEM_VACUUM) settle_fluid(&place, block, block[YLEM_E]);
+        if (domain->config->scheme != YLEM_VACUUM) recover_primitives(&place, block, block[YLEM_E]);
       }
       ylem_ghosts_fill_row_ends(domain->ghosts, layout, state + ylem_offset(layout, 0, j, k), 0,
                                 box.end[0]);
@@ -214,9 +214,9 @@ static void evaluate(const ylem_domain *domain, const double *state, const ylem_
 }
 
 #if LANES == 8
-const ylem_kernel ylem_kernel_avx512 = {"avx512", LANES, advance, settle, evaluate};
+const ylem_kernel ylem_kernel_avx512 = {"avx512", LANES, advance, recover, evaluate};
 #elif LANES == 4
-const ylem_kernel ylem_kernel_avx2 = {"avx2", LANES, advance, settle, evaluate};
+const ylem_kernel ylem_kernel_avx2 = {"avx2", LANES, advance, recover, evaluate};
 #else
-const ylem_kernel ylem_kernel_baseline = {"baseline", LANES, advance, settle, evaluate};
+const ylem_kernel ylem_kernel_baseline = {"baseline", LANES, advance, recover, evaluate};
 #endif

@@ -20,7 +20,7 @@ enum { LAPSE_STIFFNESS, SHIFT_STIFFNESS, RELAXATION, YLEM_GAUGE_LIMITS };
 /* to = base + h · rate(from) */
 typedef struct {
   const double *from, *base;
-  double *to; /* NULL to measure the pace alone */
+  double *to; /* NULL to measure the CFL rate alone */
   double h;
   double *sum; /* in the third stage: y₁ on entry, the base of the fourth on exit */
   const ylem_program *gauge;
@@ -33,7 +33,7 @@ typedef struct {
 
 /* What a sweep found. Where several cells qualify it names the first, whatever the thread order. */
 typedef struct {
-  double pace; /* the most cells that any signal crosses in unit time */
+  double cfl_rate; /* the most cells that any signal crosses in unit time */
   int64_t repairs, repaired_cell;
   int64_t failure; /* cell number * YLEM_FIELD_COUNT + field */
 } ylem_report;
@@ -48,11 +48,11 @@ typedef void (*ylem_sink)(void *context, int i, int j, int k, int count,
 typedef struct {
   const char *name;
   int lanes;
-  /* Takes a Runge-Kutta stage in a box. Like `settle`, it also fills the ghosts along x. */
+  /* Takes a Runge-Kutta stage in a box. Like `recover`, it also fills the ghosts along x. */
   void (*advance)(const ylem_domain *domain, const ylem_stage *stage, const ylem_box *box,
                   ylem_report *report);
   /* Checks a state whose evolved fields were written from outside, and derives the others. */
-  void (*settle)(const ylem_domain *domain, double *state, ylem_report *report);
+  void (*recover)(const ylem_domain *domain, double *state, ylem_report *report);
   void (*evaluate)(const ylem_domain *domain, const double *state, const ylem_routine *routine,
                    const double *uniform, ylem_sink sink, void *context);
 } ylem_kernel;

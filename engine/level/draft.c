@@ -8,16 +8,16 @@
 #include "level/evaluate.h"
 #include "level/report.h"
 
-static void settle_share(const ylem_level *level, double *state, ylem_report *report) {
+static void recover_share(const ylem_level *level, double *state, ylem_report *report) {
   const ylem_domain domain = ylem_domain_of(level);
   ylem_report part = YLEM_EMPTY_REPORT;
-  level->kernel->settle(&domain, state, &part);
+  level->kernel->recover(&domain, state, &part);
   ylem_report_merge(report, &part);
 }
 
 static void complete(const ylem_level *level, double *state, ylem_report *report) {
   const ylem_domain domain = ylem_domain_of(level);
-  ON_THREADS(ylem_grid_wants_threads(&level->grid), settle_share(level, state, report));
+  ON_THREADS(ylem_grid_wants_threads(&level->grid), recover_share(level, state, report));
   ylem_ghosts_send(domain.ghosts, domain.layout, state);
   ylem_ghosts_finish(domain.ghosts, domain.grid, domain.layout, state);
 }
@@ -48,7 +48,7 @@ ylem_status ylem_commit_draft(ylem_level *level, double t, ylem_error *error) {
                      site[0], site[1], site[2]);
   }
   ylem_storage_accept(&level->storage);
-  level->pace.gauge = 0;
+  level->cfl_rate.gauge = 0;
   return YLEM_OK;
 }
 

@@ -16,14 +16,14 @@ static void evaluate_probed(const ylem_config *config, const ylem_routine *routi
 }
 
 /* On an open grid the far point is the box's corner. Waves pass through that, so its fields are
- * read from the undisturbed universe at the end of the outskirts. */
+ * read from the undisturbed universe at the end of the sponge layer. */
 static double far_value(const ylem_level *level, const double *state, const ylem_routine *routine,
                         const double *uniform) {
   const ylem_axis *axis = level->grid.axis;
   const ylem_needs needs = needs_of(routine);
   const ylem_probe probe = ylem_probe_for(&level->grid, &level->storage.layout, state, &needs);
   double farthest[3], value = 0;
-  FOR(a) farthest[a] = axis[a].outskirts ? axis[a].centre[axis[a].cells - 1] : level->far_point[a];
+  FOR(a) farthest[a] = axis[a].sponge ? axis[a].centre[axis[a].cells - 1] : level->far_point[a];
   Cell cell;
   start_routine(routine, uniform, &cell);
   if (ylem_probe_at(&probe, farthest, &cell)) {

@@ -10,7 +10,7 @@
 typedef struct {
   double value;   /* measured in the last stage of the last step */
   uint64_t gauge; /* the fingerprint of the gauge it holds for; 0 if it must be measured anew */
-} ylem_pace;
+} ylem_cfl_rate;
 
 typedef struct {
   ylem_config config;
@@ -19,7 +19,7 @@ typedef struct {
   ylem_storage storage;
   ylem_compiled_gauge gauge;
   double far_point[3];
-  ylem_pace pace;
+  ylem_cfl_rate cfl_rate;
 } ylem_level;
 
 /* The bytes that this rank would hold. */

@@ -7,7 +7,7 @@ enum { MOST_REPORTS = 4 };
 void ylem_report_merge(ylem_report *total, const ylem_report *part) {
 #pragma omp critical(ylem_report)
   {
-    total->pace = fmax(total->pace, part->pace);
+    total->cfl_rate = fmax(total->cfl_rate, part->cfl_rate);
     total->repairs += part->repairs;
     if (part->repaired_cell < total->repaired_cell) total->repaired_cell = part->repaired_cell;
     if (part->failure < total->failure) total->failure = part->failure;
@@ -26,7 +26,7 @@ void ylem_reports_share(const ylem_grid *grid, ylem_report *reports, int count) 
   double maxima[MOST_REPORTS][3];
   int64_t repairs[MOST_REPORTS];
   for (int n = 0; n < count; n++) {
-    maxima[n][0] = reports[n].pace;
+    maxima[n][0] = reports[n].cfl_rate;
     maxima[n][1] = as_priority(reports[n].repaired_cell);
     maxima[n][2] = as_priority(reports[n].failure);
     repairs[n] = reports[n].repairs;

@@ -20,19 +20,20 @@ static void sweep(const ylem_level *level, const ylem_stage *stage, ylem_box box
 }
 
 /* Does the rows that other ranks wait for, and returns the box that is left. */
-static ylem_box sweep_rim(const ylem_level *level, const ylem_stage *stage, ylem_report *report) {
-  ylem_box core = ylem_grid_box(&level->grid);
+static ylem_box sweep_boundary(const ylem_level *level, const ylem_stage *stage,
+                               ylem_report *report) {
+  ylem_box interior = ylem_grid_box(&level->grid);
   for (int a = 2; a >= 1; a--) {
     if (level->grid.axis[a].parts == 1) continue;
-    /* Whole tiles reuse the cache better, where they still leave a core to overlap with. */
-    const int count = core.end[a], rim = count >= 4 * YLEM_SLAB ? YLEM_SLAB : YLEM_GHOSTS;
-    ylem_box low = core, high = core;
-    low.end[a] = core.first[a] = count < rim ? count : rim;
-    high.first[a] = core.end[a] = count < 2 * rim ? low.end[a] : count - rim;
+    /* Whole tiles reuse the cache better, where they still leave an interior to overlap with. */
+    const int count = interior.end[a], width = count >= 4 * YLEM_SLAB ? YLEM_SLAB : YLEM_GHOSTS;
+    ylem_box low = interior, high = interior;
+    low.end[a] = interior.first[a] = count < width ? count : width;
+    high.first[a] = interior.end[a] = count < 2 * width ? low.end[a] : count - width;
     sweep(level, stage, low, report);
     sweep(level, stage, high, report);
   }
-  return core;
+  return interior;
 }
 
 /* The third stage must go upwards in slabs: see storage.h. */
@@ -56,26 +57,26 @@ static ylem_report take_stage(const ylem_level *level, ylem_stage stage, double 
   const ylem_storage *storage = &level->storage;
   ylem_report report = YLEM_EMPTY_REPORT;
   prepare_gauge(level, &stage, from_t);
-  ylem_box core = {0};
+  ylem_box interior = {0};
   if (stage.sum)
     sweep_slabs(level, &stage, &report);
   else
-    core = sweep_rim(level, &stage, &report);
+    interior = sweep_boundary(level, &stage, &report);
   ylem_ghosts_send(&storage->ghosts, &storage->layout, stage.to);
-  sweep(level, &stage, core, &report);
+  sweep(level, &stage, interior, &report);
   ylem_ghosts_finish(&storage->ghosts, &level->grid, &storage->layout, stage.to);
   ylem_impose_lapse(level, stage.to, to_t, &report);
   return report;
 }
 
-double ylem_current_pace(const ylem_level *level, double t) {
-  if (level->pace.gauge == level->gauge.fingerprint) return level->pace.value;
+double ylem_current_cfl_rate(const ylem_level *level, double t) {
+  if (level->cfl_rate.gauge == level->gauge.fingerprint) return level->cfl_rate.value;
   ylem_stage stage = {.from = level->storage.now, .is_last = true};
   ylem_report report = YLEM_EMPTY_REPORT;
   prepare_gauge(level, &stage, t);
   sweep(level, &stage, ylem_grid_box(&level->grid), &report);
   ylem_reports_share(&level->grid, &report, 1);
-  return report.pace;
+  return report.cfl_rate;
 }
 
 void ylem_take_stages(const ylem_level *level, double t, double end,
@@ -84,9 +85,9 @@ void ylem_take_stages(const ylem_level *level, double t, double end,
   const ylem_storage *y = &level->storage;
   const ylem_stage stages[YLEM_STAGES] = {
       {.from = y->now, .base = y->now, .to = y->next, .h = h / 2},
-      {.from = y->next, .base = y->now, .to = y->midway, .h = h / 2},
-      {.from = y->midway, .base = y->now, .to = y->sunken, .h = h, .sum = y->next},
-      {.from = y->sunken, .base = y->next, .to = y->next, .h = h / 6, .is_last = true}};
+      {.from = y->next, .base = y->now, .to = y->y2, .h = h / 2},
+      {.from = y->y2, .base = y->now, .to = y->y3, .h = h, .sum = y->next},
+      {.from = y->y3, .base = y->next, .to = y->next, .h = h / 6, .is_last = true}};
   const double times[YLEM_STAGES + 1] = {t, middle, middle, end, end};
   for (int s = 0; s < YLEM_STAGES; s++)
     reports[s] = take_stage(level, stages[s], times[s], times[s + 1]);
@@ -95,5 +96,5 @@ void ylem_take_stages(const ylem_level *level, double t, double end,
 
 void ylem_accept_stages(ylem_level *level, const ylem_report reports[YLEM_STAGES]) {
   ylem_storage_accept(&level->storage);
-  level->pace = (ylem_pace){reports[YLEM_STAGES - 1].pace, level->gauge.fingerprint};
+  level->cfl_rate = (ylem_cfl_rate){reports[YLEM_STAGES - 1].cfl_rate, level->gauge.fingerprint};
 }

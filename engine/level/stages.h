@@ -6,7 +6,7 @@
 
 enum { YLEM_STAGES = 4 };
 
-double ylem_current_pace(const ylem_level *level, double t);
+double ylem_current_cfl_rate(const ylem_level *level, double t);
 
 /* Takes the state from t to `end` in the spare registers. The reports are of all ranks. */
 void ylem_take_stages(const ylem_level *level, double t, double end,

@@ -11,9 +11,10 @@ enum { YLEM_SLAB = 16 };
 typedef struct {
   ylem_layout layout;
   ylem_ghosts ghosts;
-  double *now;             /* the last good state */
-  double *next;            /* y₁, then y₄. Between steps, a draft of a new state */
-  double *midway, *sunken; /* y₂ and y₃, which overlap. Between steps, scratch space */
+  double *now;     /* the last good state */
+  double *next;    /* y₁, then y₄. Between steps, a draft of a new state */
+  double *y2, *y3; /* which overlap */
+  double *scratch; /* the same memory, between steps: room for one whole state */
   double *memory[3];
 } ylem_storage;
 

@@ -108,7 +108,7 @@ static int panels_for(const ylem_survey *survey, int i) {
   const ylem_axis *axis = &survey->grid->axis[0];
   const bool *reads = survey->leaves.reads_position;
   if (!reads[0] && !reads[1] && !reads[2]) return PANELS_FOR_FIELDS;
-  const double cells = PI / 4 * axis->centre[i] * axis->density[i];
+  const double cells = PI / 4 * axis->centre[i] * axis->di_dx[i];
   return (int)fmin(fmax(ceil(cells / NODES), PANELS_FOR_FIELDS), MOST_PANELS);
 }
 

@@ -15,13 +15,13 @@ INLINE vec d_beta(const Cell *cell, int j, int i) { return cell->d[YLEM_BETA + i
 INLINE vec div_beta(const Cell *cell) { return SUM(k, d_beta(cell, k, k)); }
 
 /* The Lie derivative along the shift of a tensor density of weight −2/3, less its advection. */
-INLINE vec dragged(const Cell *cell, const vec t_dd[3][3], int i, int j) {
+INLINE vec lie_derivative(const Cell *cell, const vec t_dd[3][3], int i, int j) {
   return SUM(k, t_dd[i][k] * d_beta(cell, j, k) + t_dd[j][k] * d_beta(cell, i, k)) -
          2.0 / 3 * div_beta(cell) * t_dd[i][j];
 }
 
 /* W: W (α K − ∂_k β^k) / 3
- * γ̄_ij: −2 α Ã_ij + dragging */
+ * γ̄_ij: −2 α Ã_ij + Lie derivative */
 INLINE void evolve_metric(Cell *cell, const Geometry *m, Terms terms) {
   const vec alpha = cell->value[YLEM_ALPHA];
   vec contraction = alpha * cell->value[YLEM_K];
@@ -29,28 +29,28 @@ INLINE void evolve_metric(Cell *cell, const Geometry *m, Terms terms) {
   cell->rate[YLEM_W] += 1.0 / 3 * cell->value[YLEM_W] * contraction;
   FOR_SYMMETRIC(i, j) {
     cell->rate[YLEM_GAMMA + sym(i, j)] -= 2 * alpha * m->A_dd[i][j];
-    if (terms.shift) cell->rate[YLEM_GAMMA + sym(i, j)] += dragged(cell, m->g_dd, i, j);
+    if (terms.shift) cell->rate[YLEM_GAMMA + sym(i, j)] += lie_derivative(cell, m->g_dd, i, j);
   }
 }
 
 /* K: −D²α + α (Ã_ij Ã^ij + K²/3) + 4π α (ρ + S)
- * Ã_ij: W² [−D_i D_j α + α R_ij − 8π α S_ij]^TF + α (K Ã_ij − 2 Ã_ik Ã^k_j) + dragging
+ * Ã_ij: W² [−D_i D_j α + α R_ij − 8π α S_ij]^TF + α (K Ã_ij − 2 Ã_ik Ã^k_j) + Lie derivative
  * The trace is removed by keep_algebraic_constraints. */
 INLINE void evolve_curvature(Cell *cell, const Geometry *m, const Matter *matter, Terms terms) {
   const vec W = cell->value[YLEM_W], K = cell->value[YLEM_K], alpha = cell->value[YLEM_ALPHA];
   const vec *d_W = cell->d[YLEM_W], *d_alpha = cell->d[YLEM_ALPHA];
   const Tensor DD_alpha = conformal_hessian(cell, m, YLEM_ALPHA), ricci = scaled_ricci(cell, m);
 
-  vec focusing = A_squared(m) + 1.0 / 3 * K * K;
-  if (terms.matter) focusing += 4 * PI * (matter->rho + matter->S);
-  cell->rate[YLEM_K] += alpha * focusing - W * (W * trace(m, &DD_alpha) - dot(m, d_alpha, d_W));
+  vec K_source = A_squared(m) + 1.0 / 3 * K * K;
+  if (terms.matter) K_source += 4 * PI * (matter->rho + matter->S);
+  cell->rate[YLEM_K] += alpha * K_source - W * (W * trace(m, &DD_alpha) - dot(m, d_alpha, d_W));
 
   FOR_SYMMETRIC(i, j) {
     vec source = ricci.c[i][j] + K * m->A_dd[i][j] - 2 * SUM(k, m->A_dd[i][k] * m->A_ud[k][j]);
     if (terms.matter) source -= 8 * PI * matter->stress_dd[i][j];
-    const vec tide = W * DD_alpha.c[i][j] + d_W[i] * d_alpha[j] + d_W[j] * d_alpha[i];
-    cell->rate[YLEM_A + sym(i, j)] += alpha * source - W * tide;
-    if (terms.shift) cell->rate[YLEM_A + sym(i, j)] += dragged(cell, m->A_dd, i, j);
+    const vec lapse_hessian = W * DD_alpha.c[i][j] + d_W[i] * d_alpha[j] + d_W[j] * d_alpha[i];
+    cell->rate[YLEM_A + sym(i, j)] += alpha * source - W * lapse_hessian;
+    if (terms.shift) cell->rate[YLEM_A + sym(i, j)] += lie_derivative(cell, m->A_dd, i, j);
   }
 }
 
@@ -58,17 +58,17 @@ INLINE void evolve_curvature(Cell *cell, const Geometry *m, const Matter *matter
  *       + γ̄^jk ∂_j ∂_k β^i + ⅓ γ̄^ij ∂_j ∂_k β^k − Γ̄^j ∂_j β^i + ⅔ Γ̄^i ∂_k β^k */
 INLINE void find_connection_rate(Cell *cell, const Geometry *m, const Matter *matter, Terms terms) {
   const vec alpha = cell->value[YLEM_ALPHA], alpha_over_W = alpha / cell->value[YLEM_W];
-  vec push_d[3], pull_d[3];
+  vec source_d[3], gradient_d[3];
   FOR(j) {
-    push_d[j] = -4.0 / 3 * alpha * cell->d[YLEM_K][j];
-    if (terms.matter) push_d[j] -= 16 * PI * alpha * matter->S_d[j];
-    if (terms.shift) push_d[j] += 1.0 / 3 * SUM(k, cell->dd[YLEM_BETA + k][sym(j, k)]);
-    pull_d[j] = cell->d[YLEM_ALPHA][j] + 3 * alpha_over_W * cell->d[YLEM_W][j];
+    source_d[j] = -4.0 / 3 * alpha * cell->d[YLEM_K][j];
+    if (terms.matter) source_d[j] -= 16 * PI * alpha * matter->S_d[j];
+    if (terms.shift) source_d[j] += 1.0 / 3 * SUM(k, cell->dd[YLEM_BETA + k][sym(j, k)]);
+    gradient_d[j] = cell->d[YLEM_ALPHA][j] + 3 * alpha_over_W * cell->d[YLEM_W][j];
   }
   FOR(i) {
     vec rate = 2 * (alpha * SUM_SYMMETRIC(j, k, m->chris_udd[i][j][k] * m->A_uu[j][k]) -
-                    SUM(j, m->A_uu[i][j] * pull_d[j])) +
-               SUM(j, m->g_uu[i][j] * push_d[j]);
+                    SUM(j, m->A_uu[i][j] * gradient_d[j])) +
+               SUM(j, m->g_uu[i][j] * source_d[j]);
     if (terms.shift)
       rate += SUM_SYMMETRIC(j, k, m->g_uu[j][k] * cell->dd[YLEM_BETA + i][sym(j, k)]) -
               SUM(j, m->chris_u[j] * d_beta(cell, j, i)) + 2.0 / 3 * m->chris_u[i] * div_beta(cell);
@@ -80,11 +80,11 @@ INLINE void find_connection_rate(Cell *cell, const Geometry *m, const Matter *ma
  * due to dissipation, which would otherwise cost the Runge-Kutta method its order. */
 INLINE void keep_algebraic_constraints(Cell *cell, const Geometry *m) {
   vec *gamma_rate = cell->rate + YLEM_GAMMA, *A_rate = cell->rate + YLEM_A;
-  const vec swelling = SUM_SYMMETRIC(i, j, m->g_uu[i][j] * gamma_rate[sym(i, j)]);
+  const vec log_det_rate = SUM_SYMMETRIC(i, j, m->g_uu[i][j] * gamma_rate[sym(i, j)]);
   const vec trace_rate = SUM_SYMMETRIC(i, j, m->g_uu[i][j] * A_rate[sym(i, j)]) -
                          SUM_SYMMETRIC(i, j, m->A_uu[i][j] * gamma_rate[sym(i, j)]);
   FOR_SYMMETRIC(i, j) {
-    gamma_rate[sym(i, j)] -= 1.0 / 3 * swelling * m->g_dd[i][j];
+    gamma_rate[sym(i, j)] -= 1.0 / 3 * log_det_rate * m->g_dd[i][j];
     A_rate[sym(i, j)] -= 1.0 / 3 * trace_rate * m->g_dd[i][j];
   }
 }
@@ -107,10 +107,10 @@ INLINE vec enforce_algebraic_constraints(vec gamma[6], vec A[6]) {
   vec scale = splat(1); /* det^(−1/3), by Newton's method while that is sure to converge */
   for (int round = 0; round < 3; round++)
     scale *= (4 - determinant * scale * scale * scale) * (1.0 / 3);
-  const vec drift = vabs(determinant - 1);
-  if (any_greater(drift, splat(0.01)))
+  const vec violation = vabs(determinant - 1);
+  if (any_greater(violation, splat(0.01)))
     FOR_LANES(lane)
-      if (LANE(drift, lane) > 0.01) LANE(scale, lane) = pow(LANE(determinant, lane), -1.0 / 3);
+      if (LANE(violation, lane) > 0.01) LANE(scale, lane) = pow(LANE(determinant, lane), -1.0 / 3);
   FOR_SYMMETRIC(i, j) {
     A[sym(i, j)] -= third_of_trace * gamma[sym(i, j)];
     gamma[sym(i, j)] *= scale;

@@ -1,6 +1,6 @@
-/* Finishing a block whose evolved fields have just been written. */
-#ifndef YLEM_KERNEL_SETTLE_H
-#define YLEM_KERNEL_SETTLE_H
+/* Checking a block whose evolved fields have just been written, and recovering its primitives. */
+#ifndef YLEM_KERNEL_RECOVERY_H
+#define YLEM_KERNEL_RECOVERY_H
 
 #include "fluid/primitives.h"
 #include "kernel/kernel.h"
@@ -53,7 +53,7 @@ OUTLINE void report_repairs(const Place *place, vec excess) {
 }
 
 /* One copy of this code serves steps and restarts alike, so both give the same bits. */
-OUTLINE void settle_fluid(const Place *place, vec *block, vec earlier_E) {
+OUTLINE void recover_primitives(const Place *place, vec *block, vec earlier_E) {
   const ylem_config *config = place->domain->config;
   const int *slot = place->domain->layout->fields.slot;
   const Tensor gamma_uu = physical_inverse(block[YLEM_W], block + YLEM_GAMMA);

@@ -1,4 +1,4 @@
-/* Checksums and fingerprints. Checkpoints store them, so these functions must never change. */
+/* Checksums. Checkpoints store them, so these functions must never change. */
 #ifndef YLEM_BASE_HASH_H
 #define YLEM_BASE_HASH_H
 

@@ -72,6 +72,12 @@ INLINE vec vsqrt(vec a) {
 }
 #endif
 
+INLINE double largest_lane(vec a) {
+  double largest = LANE(a, 0);
+  FOR_LANES(lane) largest = fmax(largest, LANE(a, lane));
+  return largest;
+}
+
 /* Whether a > b in any lane. */
 INLINE bool any_greater(vec a, vec b) {
 #if LANES == 8

@@ -19,7 +19,6 @@ ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *err
   copy->config = sim->level.config;
   copy->layout = *layout;
   copy->clock = sim->clock;
-  copy->cfl_rate = sim->level.cfl_rate;
   ylem_storage_copy(layout, sim->level.storage.now, copy->values + layout->origin);
   *mark = copy;
   return YLEM_OK;
@@ -39,7 +38,6 @@ ylem_status ylem_sim_rewind(ylem_sim *sim, const ylem_mark *mark, ylem_error *er
     return YLEM_FAIL(error, YLEM_INVALID, "the mark holds other fields, or another grid or fluid");
   ylem_storage_copy(layout, mark->values + layout->origin, sim->level.storage.now);
   sim->clock = mark->clock;
-  sim->level.cfl_rate = mark->cfl_rate;
   return YLEM_OK;
 }
 

@@ -8,7 +8,6 @@ struct ylem_mark {
   ylem_config config;
   ylem_layout layout;
   ylem_progress clock;
-  ylem_cfl_rate cfl_rate;
   double values[];
 };
 

@@ -8,8 +8,9 @@
 static const double STABLE_CFL = 0.7;
 
 /* A free step shares out what is left evenly, so that the last one before `until` is not tiny. */
-static double end_of_step(const ylem_config *config, double cfl_rate, double t, double until) {
-  const double longest = config->dt > 0 ? config->dt : config->cfl / cfl_rate;
+static double end_of_step(const ylem_level *level, double t, double until) {
+  const ylem_config *config = &level->config;
+  const double longest = config->dt > 0 ? config->dt : config->cfl / ylem_cfl_rate(level);
   const double steps_left = ceil((until - t) / longest - 1e-6);
   if (steps_left <= 1) return until;
   return t + (config->dt > 0 || isinf(steps_left) ? longest : (until - t) / steps_left);
@@ -26,14 +27,24 @@ static const char *likely_cause(const ylem_sim *sim, int field, double cfl) {
 }
 
 static ylem_status explain_failure(const ylem_sim *sim, int64_t failure, double end,
-                                   double cfl_rate, ylem_error *error) {
+                                   ylem_error *error) {
   const double t = sim->clock.t;
   char phrase[YLEM_PHRASE_SIZE];
   ylem_describe_failure(&sim->level, failure, phrase);
+  ylem_prepare_step(&sim->level, t);
+  const double rate = ylem_cfl_rate(&sim->level), cfl = isfinite(rate) ? rate * (end - t) : 0;
   return YLEM_FAIL(error, YLEM_BROKE_DOWN,
                    "%s in the step to t = %.6g. Likely cause: %s. The state at t = %.6g is kept",
-                   phrase, end,
-                   likely_cause(sim, (int)(failure % YLEM_FIELD_COUNT), cfl_rate * (end - t)), t);
+                   phrase, end, likely_cause(sim, (int)(failure % YLEM_FIELD_COUNT), cfl), t);
+}
+
+static ylem_status try_stages(const ylem_sim *sim, double end, ylem_report reports[YLEM_STAGES],
+                              ylem_error *error) {
+  ylem_take_stages(&sim->level, sim->clock.t, end, reports);
+  for (int s = 0; s < YLEM_STAGES; s++)
+    if (reports[s].failure != YLEM_NO_CELL)
+      return explain_failure(sim, reports[s].failure, end, error);
+  return YLEM_OK;
 }
 
 static void record_step(ylem_sim *sim, const ylem_report reports[YLEM_STAGES], double end) {
@@ -50,8 +61,6 @@ static void record_step(ylem_sim *sim, const ylem_report reports[YLEM_STAGES], d
 }
 
 static ylem_status check_step(double t, double end, double until, ylem_error *error) {
-  if (!(until > t))
-    return YLEM_FAIL(error, YLEM_INVALID, "cannot step to t = %g from t = %g", until, t);
   if (!isfinite(end))
     return YLEM_FAIL(error, YLEM_BROKE_DOWN, "nothing moves at t = %g, so give a fixed dt", t);
   if (end != until && !(end - t > 1e-13 * t))
@@ -64,16 +73,17 @@ static ylem_status check_step(double t, double end, double until, ylem_error *er
 }
 
 ylem_status ylem_sim_step(ylem_sim *sim, double until, ylem_error *error) {
-  const double t = sim->clock.t, cfl_rate = ylem_current_cfl_rate(&sim->level, t);
-  const double end = end_of_step(&sim->level.config, cfl_rate, t, until);
-  YLEM_TRY(check_step(t, end, until, error));
-
+  const double t = sim->clock.t;
+  if (!(until > t))
+    return YLEM_FAIL(error, YLEM_INVALID, "cannot step to t = %g from t = %g", until, t);
+  ylem_prepare_step(&sim->level, t);
+  const double end = end_of_step(&sim->level, t, until);
   ylem_report reports[YLEM_STAGES];
-  ylem_take_stages(&sim->level, t, end, reports);
-  for (int s = 0; s < YLEM_STAGES; s++)
-    if (reports[s].failure != YLEM_NO_CELL)
-      return explain_failure(sim, reports[s].failure, end, cfl_rate, error);
-  ylem_accept_stages(&sim->level, reports);
+  /* A gauge that is not finite can leave the step without a size. An empty step names its field. */
+  if (end == t || !isfinite(end)) YLEM_TRY(try_stages(sim, t, reports, error));
+  YLEM_TRY(check_step(t, end, until, error));
+  YLEM_TRY(try_stages(sim, end, reports, error));
+  ylem_accept_stages(&sim->level);
   record_step(sim, reports, end);
   return YLEM_OK;
 }

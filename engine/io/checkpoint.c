@@ -13,7 +13,7 @@
 
 #define FORMAT "ylem checkpoint"
 enum {
-  FORMAT_VERSION = 1,
+  FORMAT_VERSION = 2, /* version 1 has two more attributes, which are not needed */
   LIST_SIZE = YLEM_FIELD_COUNT * YLEM_FULL_NAME_SIZE + 2,
   TEXT_SIZE = 256
 };
@@ -26,7 +26,7 @@ static void transfer_format(ylem_store *store) {
   if (strcmp(format, FORMAT) != 0) ylem_store_fail(store, "it is a '%s', not a checkpoint", format);
   ylem_store_attribute(store, "/", "format_version", YLEM_INT64, 0, &version);
   ylem_store_text(store, "/", "ylem_version", writer, sizeof writer);
-  if (version != FORMAT_VERSION)
+  if (version < 1 || version > FORMAT_VERSION)
     ylem_store_fail(store,
                     "it has format version %lld, from ylem %s; this ylem reads up to version %d",
                     (long long)version, writer, FORMAT_VERSION);
@@ -61,7 +61,7 @@ static void match_setting(ylem_store *store, const ylem_config *config) {
   if (config->scheme != YLEM_VACUUM) match_numbers(store, "w", 1, &config->w);
 }
 
-static void transfer_clock(ylem_store *store, ylem_progress *progress, ylem_cfl_rate *cfl_rate) {
+static void transfer_clock(ylem_store *store, ylem_progress *progress) {
   const struct {
     const char *name;
     ylem_type type;
@@ -72,9 +72,7 @@ static void transfer_clock(ylem_store *store, ylem_progress *progress, ylem_cfl_
                  {"steps", YLEM_INT64, 0, &progress->steps},
                  {"repairs", YLEM_INT64, 0, &progress->repairs},
                  {"repair_t", YLEM_FLOAT64, 0, &progress->repair_t},
-                 {"repair_site", YLEM_FLOAT64, 3, progress->repair_site},
-                 {"pace", YLEM_FLOAT64, 0, &cfl_rate->value},
-                 {"pace_gauge", YLEM_UINT64, 0, &cfl_rate->gauge}};
+                 {"repair_site", YLEM_FLOAT64, 3, progress->repair_site}};
   for (size_t n = 0; n < sizeof entries / sizeof *entries; n++)
     ylem_store_attribute(store, "/", entries[n].name, entries[n].type, entries[n].count,
                          entries[n].value);
@@ -131,7 +129,6 @@ typedef struct {
   const ylem_layout *layout;
   const double *values;
   ylem_progress clock;
-  ylem_cfl_rate cfl_rate;
 } State;
 
 static void write_fields(ylem_store *store, const ylem_level *level, const State *state) {
@@ -153,7 +150,7 @@ static ylem_status write_state(const ylem_sim *sim, State state, const char *pat
   ylem_store_create(&store, path);
   transfer_format(&store);
   match_setting(&store, state.config);
-  transfer_clock(&store, &state.clock, &state.cfl_rate);
+  transfer_clock(&store, &state.clock);
   write_fields(&store, &sim->level, &state);
   int64_t size = notes ? (int64_t)strlen(notes) + 1 : 1;
   ylem_store_attribute(&store, "/", "notes_size", YLEM_INT64, 0, &size);
@@ -164,7 +161,7 @@ static ylem_status write_state(const ylem_sim *sim, State state, const char *pat
 ylem_status ylem_sim_checkpoint(ylem_sim *sim, const char *path, const char *notes,
                                 ylem_error *error) {
   const State state = {&sim->level.config, &sim->level.storage.layout, sim->level.storage.now,
-                       sim->clock, sim->level.cfl_rate};
+                       sim->clock};
   return write_state(sim, state, path, notes, error);
 }
 
@@ -173,7 +170,7 @@ ylem_status ylem_sim_save_mark(ylem_sim *sim, const ylem_mark *mark, const char 
   if (!ylem_mark_fits(mark, sim))
     return YLEM_FAIL(error, YLEM_INVALID, "the mark holds another grid or fluid");
   const State state = {&mark->config, &mark->layout, mark->values + mark->layout.origin,
-                       mark->clock, mark->cfl_rate};
+                       mark->clock};
   return write_state(sim, state, path, notes, error);
 }
 
@@ -204,19 +201,16 @@ static void read_fields(ylem_store *store, const ylem_level *level) {
 
 ylem_status ylem_sim_restore(ylem_sim *sim, const char *path, ylem_error *error) {
   ylem_progress clock = {0};
-  ylem_cfl_rate cfl_rate = {0};
   ylem_store store;
   ylem_store_open(&store, path);
   transfer_format(&store);
   match_setting(&store, &sim->level.config);
-  transfer_clock(&store, &clock, &cfl_rate);
+  transfer_clock(&store, &clock);
   ylem_store_agree(&store);
   if (ylem_store_ok(&store)) read_fields(&store, &sim->level);
-  ylem_status status = ylem_store_close(&store, error);
-  if (status == YLEM_OK) status = ylem_commit_draft(&sim->level, clock.t, error);
-  YLEM_TRY(status);
+  YLEM_TRY(ylem_store_close(&store, error));
+  YLEM_TRY(ylem_commit_draft(&sim->level, clock.t, error));
   sim->clock = clock;
-  sim->level.cfl_rate = cfl_rate;
   return YLEM_OK;
 }
 

@@ -37,7 +37,6 @@ typedef struct {
   Upcoming soon;
   Faces faces;
   Place place;
-  vec cfl_rate;
   Cell cell;
 } Worker;
 
@@ -63,15 +62,6 @@ INLINE void find_rates(Worker *worker, const Site *site) {
   run_formula(domain, gauge, site, gauge->reads_constraints, cell);
   for (int n = 0; n < stage->gauge_field_count; n++)
     cell->rate[stage->gauge_fields[n]] += routine_output(gauge, cell, n);
-}
-
-INLINE void measure_cfl_rate(Worker *worker, const Site *site) {
-  const ylem_stage *stage = worker->stage;
-  vec limits[YLEM_GAUGE_LIMITS];
-  FOR(n)
-    limits[n] = routine_output(&stage->gauge->main, &worker->cell, stage->gauge_field_count + n);
-  const vec cfl_rate = cfl_rate_of(&worker->cell, site, limits, worker->place.domain);
-  worker->cfl_rate = vmax(without_spare_lanes(&worker->place, cfl_rate), worker->cfl_rate);
 }
 
 /* One block of each register that a stage touches. */
@@ -122,13 +112,11 @@ static void advance_row(Worker *worker, int first, int end) {
     Site site;
     visit(&worker->gather, stage->from, place->i, place->j, place->k, &site, &worker->cell);
     const ptrdiff_t offset = site.block - stage->from;
-    if (stage->to && worker->gather.stores[1])
+    if (worker->gather.stores[1])
       worker->soon = upcoming(layout, stage, &worker->tile, place->i, place->j, offset);
     find_rates(worker, &site);
-    if (stage->is_last) measure_cfl_rate(worker, &site);
-    if (stage->to) update(worker, offset);
+    update(worker, offset);
   }
-  if (!stage->to) return;
   double *row = stage->to + ylem_offset(layout, 0, place->j, place->k);
   ylem_ghosts_fill_row_ends(place->domain->ghosts, layout, row, first, end);
 }
@@ -143,7 +131,6 @@ static void start_worker(Worker *worker, const ylem_domain *domain, const ylem_s
   worker->gather = plan_gather(domain->grid, domain->layout, domain->config, &needs, true);
   worker->terms = (Terms){worker->gather.style.advects, domain->config->scheme != YLEM_VACUUM};
   worker->place = (Place){.domain = domain, .report = report};
-  worker->cfl_rate = splat(report->cfl_rate);
   start_routine(&stage->gauge->main, stage->gauge->uniform, &worker->cell);
 }
 
@@ -168,7 +155,6 @@ static void advance(const ylem_domain *domain, const ylem_stage *stage, const yl
       for (worker.place.j = part->first[1]; worker.place.j < part->end[1]; worker.place.j++)
         advance_row(&worker, part->first[0], part->end[0]);
   }
-  FOR_LANES(lane) report->cfl_rate = fmax(report->cfl_rate, LANE(worker.cfl_rate, lane));
 }
 
 /* ---- Sweeps outside a step ---- */
@@ -189,6 +175,31 @@ static void recover(const ylem_domain *domain, double *state, ylem_report *repor
       ylem_ghosts_fill_row_ends(domain->ghosts, layout, state + ylem_offset(layout, 0, j, k), 0,
                                 box.end[0]);
     }
+}
+
+static double cfl_rate(const ylem_domain *domain, const double *state, const ylem_program *limits) {
+  const ylem_routine *routine = &limits->main;
+  const ylem_needs needs = needs_of(routine);
+  const Gather gather = plan_gather(domain->grid, domain->layout, domain->config, &needs, false);
+  const ylem_box box = ylem_grid_box(domain->grid);
+  const double length = longest_side(domain->grid);
+  Cell cell;
+  start_routine(routine, limits->uniform, &cell);
+  vec largest = splat(0);
+#pragma omp for collapse(2) nowait
+  for (int k = 0; k < box.end[2]; k++)
+    for (int j = 0; j < box.end[1]; j++)
+      for (int i = 0; i < box.end[0]; i += LANES) {
+        Site site;
+        visit(&gather, state, i, j, k, &site, &cell);
+        gather_cell(&gather, &site, &cell);
+        run_formula(domain, routine, &site, reads_derived(routine), &cell);
+        vec outputs[YLEM_GAUGE_LIMITS];
+        FOR(n) outputs[n] = routine_output(routine, &cell, n);
+        const vec rate = cfl_rate_of(&site, outputs, domain->config->dissipation, length);
+        largest = vmax(without_spare_lanes(&(Place){domain, i, j, k, NULL}, rate), largest);
+      }
+  return largest_lane(largest);
 }
 
 static void evaluate(const ylem_domain *domain, const double *state, const ylem_routine *routine,
@@ -214,9 +225,9 @@ static void evaluate(const ylem_domain *domain, const double *state, const ylem_
 }
 
 #if LANES == 8
-const ylem_kernel ylem_kernel_avx512 = {"avx512", LANES, advance, recover, evaluate};
+const ylem_kernel ylem_kernel_avx512 = {"avx512", LANES, advance, recover, cfl_rate, evaluate};
 #elif LANES == 4
-const ylem_kernel ylem_kernel_avx2 = {"avx2", LANES, advance, recover, evaluate};
+const ylem_kernel ylem_kernel_avx2 = {"avx2", LANES, advance, recover, cfl_rate, evaluate};
 #else
-const ylem_kernel ylem_kernel_baseline = {"baseline", LANES, advance, recover, evaluate};
+const ylem_kernel ylem_kernel_baseline = {"baseline", LANES, advance, recover, cfl_rate, evaluate};
 #endif

@@ -14,13 +14,13 @@ typedef struct {
   const ylem_ghosts *ghosts;
 } ylem_domain;
 
-/* The outputs of a gauge's routine: a rate for each field it evolves, then these. */
+/* The outputs of the routine that says what a gauge asks of the time step. */
 enum { LAPSE_STIFFNESS, SHIFT_STIFFNESS, RELAXATION, YLEM_GAUGE_LIMITS };
 
 /* to = base + h · rate(from) */
 typedef struct {
   const double *from, *base;
-  double *to; /* NULL to measure the CFL rate alone */
+  double *to;
   double h;
   double *sum; /* in the third stage: y₁ on entry, the base of the fourth on exit */
   const ylem_program *gauge;
@@ -33,7 +33,6 @@ typedef struct {
 
 /* What a sweep found. Where several cells qualify it names the first, whatever the thread order. */
 typedef struct {
-  double cfl_rate; /* the most cells that any signal crosses in unit time */
   int64_t repairs, repaired_cell;
   int64_t failure; /* cell number * YLEM_FIELD_COUNT + field */
 } ylem_report;
@@ -53,6 +52,8 @@ typedef struct {
                   ylem_report *report);
   /* Checks a state whose evolved fields were written from outside, and derives the others. */
   void (*recover)(const ylem_domain *domain, double *state, ylem_report *report);
+  /* The largest CFL rate among this thread's cells: see cfl.h. */
+  double (*cfl_rate)(const ylem_domain *domain, const double *state, const ylem_program *limits);
   void (*evaluate)(const ylem_domain *domain, const double *state, const ylem_routine *routine,
                    const double *uniform, ylem_sink sink, void *context);
 } ylem_kernel;

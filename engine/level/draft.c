@@ -48,7 +48,6 @@ ylem_status ylem_commit_draft(ylem_level *level, double t, ylem_error *error) {
                      site[0], site[1], site[2]);
   }
   ylem_storage_accept(&level->storage);
-  level->cfl_rate.gauge = 0;
   return YLEM_OK;
 }
 

@@ -34,16 +34,35 @@ static double far_value(const ylem_level *level, const double *state, const ylem
   return value;
 }
 
+static double average_of(const ylem_level *level, const double *state, const ylem_average *average,
+                         const double *uniform) {
+  if (average->op == YLEM_OP_FAR) return far_value(level, state, &average->routine, uniform);
+  return ylem_reduce_box(level, state, &average->routine, uniform).mean;
+}
+
 void ylem_prepare(const ylem_level *level, const double *state, double t,
                   const ylem_program *program) {
   program->uniform[0] = t;
   for (int n = 0; n < program->average_count; n++) {
     const ylem_average *average = &program->averages[n];
-    double *value = &program->uniform[average->node];
-    if (average->op == YLEM_OP_FAR)
-      *value = far_value(level, state, &average->routine, program->uniform);
-    else
-      *value = ylem_reduce_box(level, state, &average->routine, program->uniform).mean;
+    program->uniform[average->node] = average_of(level, state, average, program->uniform);
+  }
+}
+
+static bool has_average(const ylem_program *program, int node) {
+  for (int n = 0; n < program->average_count; n++)
+    if (program->averages[n].node == node) return true;
+  return false;
+}
+
+void ylem_prepare_like(const ylem_level *level, const double *state, const ylem_program *prepared,
+                       const ylem_program *program) {
+  program->uniform[0] = prepared->uniform[0];
+  for (int n = 0; n < program->average_count; n++) {
+    const ylem_average *average = &program->averages[n];
+    program->uniform[average->node] = has_average(prepared, average->node)
+                                          ? prepared->uniform[average->node]
+                                          : average_of(level, state, average, program->uniform);
   }
 }
 

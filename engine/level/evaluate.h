@@ -8,6 +8,10 @@
 void ylem_prepare(const ylem_level *level, const double *state, double t,
                   const ylem_program *program);
 
+/* Likewise, reusing those of a program with the same nodes that was prepared on this state. */
+void ylem_prepare_like(const ylem_level *level, const double *state, const ylem_program *prepared,
+                       const ylem_program *program);
+
 /* In every cell of this rank, on all threads. */
 void ylem_evaluate_cells(const ylem_level *level, const double *state, const ylem_program *program,
                          ylem_sink sink, void *context);

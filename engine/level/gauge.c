@@ -1,7 +1,6 @@
 #include "level/gauge.h"
 
 #include "base/error.h"
-#include "base/hash.h"
 #include "kernel/kernel.h"
 
 static int rate_of(const ylem_gauge *gauge, int field) {
@@ -14,12 +13,17 @@ static bool reads_lapse(const ylem_routine *routine) {
   return routine->needs.of[YLEM_ALPHA] != NEED_NOTHING || routine->reads_connection_rate;
 }
 
+static ylem_status compile(ylem_program *program, const ylem_gauge *gauge, const int *outputs,
+                           int count, ylem_error *error) {
+  const ylem_formula formula = {gauge->nodes, gauge->node_count, outputs, count};
+  return ylem_program_compile(program, &formula, error);
+}
+
 static ylem_status compile_lapse(ylem_compiled_gauge *compiled, const ylem_gauge *gauge,
                                  ylem_error *error) {
   if (gauge->lapse_rate)
     return YLEM_FAIL(error, YLEM_INVALID, "give either the lapse or its rate, not both");
-  const ylem_formula formula = {gauge->nodes, gauge->node_count, &gauge->lapse, 1};
-  YLEM_TRY(ylem_program_compile(&compiled->lapse, &formula, error));
+  YLEM_TRY(compile(&compiled->lapse, gauge, &gauge->lapse, 1, error));
   bool is_circular = reads_lapse(&compiled->lapse.main);
   for (int n = 0; n < compiled->lapse.average_count; n++)
     is_circular |= reads_lapse(&compiled->lapse.averages[n].routine);
@@ -40,21 +44,16 @@ ylem_status ylem_gauge_compile(ylem_compiled_gauge *compiled, const ylem_gauge *
     outputs[count++] = rate_of(gauge, field);
   }
   compiled->field_count = count;
-  outputs[count + LAPSE_STIFFNESS] = gauge->lapse_stiffness;
-  outputs[count + SHIFT_STIFFNESS] = gauge->shift_stiffness;
-  outputs[count + RELAXATION] = gauge->relaxation;
-
-  ylem_formula formula = {gauge->nodes, gauge->node_count, outputs, count};
-  YLEM_TRY(ylem_program_compile(&compiled->rates, &formula, error));
-  formula.output_count += YLEM_GAUGE_LIMITS;
-  YLEM_TRY(ylem_program_compile(&compiled->rates_and_limits, &formula, error));
-  /* Never 0, which stands for no gauge. */
-  compiled->fingerprint = ylem_hash(ylem_formula_hash(&formula), (uint64_t)gauge->lapse) | 1;
+  const int limits[YLEM_GAUGE_LIMITS] = {[LAPSE_STIFFNESS] = gauge->lapse_stiffness,
+                                         [SHIFT_STIFFNESS] = gauge->shift_stiffness,
+                                         [RELAXATION] = gauge->relaxation};
+  YLEM_TRY(compile(&compiled->rates, gauge, outputs, count, error));
+  YLEM_TRY(compile(&compiled->limits, gauge, limits, YLEM_GAUGE_LIMITS, error));
   return gauge->lapse ? compile_lapse(compiled, gauge, error) : YLEM_OK;
 }
 
 void ylem_gauge_release(ylem_compiled_gauge *compiled) {
   ylem_program_release(&compiled->rates);
-  ylem_program_release(&compiled->rates_and_limits);
+  ylem_program_release(&compiled->limits);
   ylem_program_release(&compiled->lapse);
 }

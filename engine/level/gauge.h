@@ -8,10 +8,9 @@ typedef struct {
   int fields[4 + YLEM_MAX_OWN]; /* whose rates the programs give */
   int field_count;
   ylem_program rates;
-  ylem_program rates_and_limits; /* for the last stage, which also sizes the next step */
+  ylem_program limits; /* on the time step */
   bool sets_lapse;
   ylem_program lapse;
-  uint64_t fingerprint; /* the same for equal gauges */
 } ylem_compiled_gauge;
 
 /* Release the result even after a failure. */

@@ -117,7 +117,6 @@ ylem_status ylem_level_set_far_point(ylem_level *level, double t, const double p
     return YLEM_OK;
   ylem_level trial = *level;
   FOR(a) trial.far_point[a] = point[a];
-  trial.cfl_rate.gauge = 0;
   if (trial.gauge.sets_lapse) {
     ylem_storage_copy(&level->storage.layout, level->storage.now, trial.storage.next);
     YLEM_TRY(ylem_commit_draft(&trial, t, error));

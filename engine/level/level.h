@@ -8,18 +8,12 @@
 #include "level/storage.h"
 
 typedef struct {
-  double value;   /* measured in the last stage of the last step */
-  uint64_t gauge; /* the fingerprint of the gauge it holds for; 0 if it must be measured anew */
-} ylem_cfl_rate;
-
-typedef struct {
   ylem_config config;
   const ylem_kernel *kernel;
   ylem_grid grid;
   ylem_storage storage;
   ylem_compiled_gauge gauge;
   double far_point[3];
-  ylem_cfl_rate cfl_rate;
 } ylem_level;
 
 /* The bytes that this rank would hold. */

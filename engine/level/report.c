@@ -7,7 +7,6 @@ enum { MOST_REPORTS = 4 };
 void ylem_report_merge(ylem_report *total, const ylem_report *part) {
 #pragma omp critical(ylem_report)
   {
-    total->cfl_rate = fmax(total->cfl_rate, part->cfl_rate);
     total->repairs += part->repairs;
     if (part->repaired_cell < total->repaired_cell) total->repaired_cell = part->repaired_cell;
     if (part->failure < total->failure) total->failure = part->failure;
@@ -23,19 +22,17 @@ static int64_t as_cell(double priority) {
 
 void ylem_reports_share(const ylem_grid *grid, ylem_report *reports, int count) {
   if (!grid->is_split) return;
-  double maxima[MOST_REPORTS][3];
+  double maxima[MOST_REPORTS][2];
   int64_t repairs[MOST_REPORTS];
   for (int n = 0; n < count; n++) {
-    maxima[n][0] = reports[n].cfl_rate;
-    maxima[n][1] = as_priority(reports[n].repaired_cell);
-    maxima[n][2] = as_priority(reports[n].failure);
+    maxima[n][0] = as_priority(reports[n].repaired_cell);
+    maxima[n][1] = as_priority(reports[n].failure);
     repairs[n] = reports[n].repairs;
   }
-  ylem_ranks_max(&maxima[0][0], 3 * count);
+  ylem_ranks_max(&maxima[0][0], 2 * count);
   ylem_ranks_add(repairs, count);
   for (int n = 0; n < count; n++)
-    reports[n] =
-        (ylem_report){maxima[n][0], repairs[n], as_cell(maxima[n][1]), as_cell(maxima[n][2])};
+    reports[n] = (ylem_report){repairs[n], as_cell(maxima[n][0]), as_cell(maxima[n][1])};
 }
 
 void ylem_describe_failure(const ylem_level *level, int64_t failure,

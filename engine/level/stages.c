@@ -45,18 +45,12 @@ static void sweep_slabs(const ylem_level *level, const ylem_stage *stage, ylem_r
   }
 }
 
-static void prepare_gauge(const ylem_level *level, ylem_stage *stage, double t) {
-  stage->gauge = stage->is_last ? &level->gauge.rates_and_limits : &level->gauge.rates;
-  stage->gauge_fields = level->gauge.fields;
-  stage->gauge_field_count = level->gauge.field_count;
-  ylem_prepare(level, stage->from, t, stage->gauge);
-}
-
-static ylem_report take_stage(const ylem_level *level, ylem_stage stage, double from_t,
-                              double to_t) {
+static ylem_report take_stage(const ylem_level *level, ylem_stage stage, double to_t) {
   const ylem_storage *storage = &level->storage;
   ylem_report report = YLEM_EMPTY_REPORT;
-  prepare_gauge(level, &stage, from_t);
+  stage.gauge = &level->gauge.rates;
+  stage.gauge_fields = level->gauge.fields;
+  stage.gauge_field_count = level->gauge.field_count;
   ylem_box interior = {0};
   if (stage.sum)
     sweep_slabs(level, &stage, &report);
@@ -69,14 +63,23 @@ static ylem_report take_stage(const ylem_level *level, ylem_stage stage, double 
   return report;
 }
 
-double ylem_current_cfl_rate(const ylem_level *level, double t) {
-  if (level->cfl_rate.gauge == level->gauge.fingerprint) return level->cfl_rate.value;
-  ylem_stage stage = {.from = level->storage.now, .is_last = true};
-  ylem_report report = YLEM_EMPTY_REPORT;
-  prepare_gauge(level, &stage, t);
-  sweep(level, &stage, ylem_grid_box(&level->grid), &report);
-  ylem_reports_share(&level->grid, &report, 1);
-  return report.cfl_rate;
+void ylem_prepare_step(const ylem_level *level, double t) {
+  ylem_prepare(level, level->storage.now, t, &level->gauge.rates);
+}
+
+static void cfl_share(const ylem_level *level, double *largest) {
+  const ylem_domain domain = ylem_domain_of(level);
+  const double rate = level->kernel->cfl_rate(&domain, level->storage.now, &level->gauge.limits);
+#pragma omp critical(ylem_cfl)
+  *largest = fmax(*largest, rate);
+}
+
+double ylem_cfl_rate(const ylem_level *level) {
+  double largest = 0;
+  ylem_prepare_like(level, level->storage.now, &level->gauge.rates, &level->gauge.limits);
+  ON_THREADS(ylem_grid_wants_threads(&level->grid), cfl_share(level, &largest));
+  if (level->grid.is_split) ylem_ranks_max(&largest, 1);
+  return largest;
 }
 
 void ylem_take_stages(const ylem_level *level, double t, double end,
@@ -89,12 +92,11 @@ void ylem_take_stages(const ylem_level *level, double t, double end,
       {.from = y->y2, .base = y->now, .to = y->y3, .h = h, .sum = y->next},
       {.from = y->y3, .base = y->next, .to = y->next, .h = h / 6, .is_last = true}};
   const double times[YLEM_STAGES + 1] = {t, middle, middle, end, end};
-  for (int s = 0; s < YLEM_STAGES; s++)
-    reports[s] = take_stage(level, stages[s], times[s], times[s + 1]);
+  for (int s = 0; s < YLEM_STAGES; s++) {
+    if (s > 0) ylem_prepare(level, stages[s].from, times[s], &level->gauge.rates);
+    reports[s] = take_stage(level, stages[s], times[s + 1]);
+  }
   ylem_reports_share(&level->grid, reports, YLEM_STAGES);
 }
 
-void ylem_accept_stages(ylem_level *level, const ylem_report reports[YLEM_STAGES]) {
-  ylem_storage_accept(&level->storage);
-  level->cfl_rate = (ylem_cfl_rate){reports[YLEM_STAGES - 1].cfl_rate, level->gauge.fingerprint};
-}
+void ylem_accept_stages(ylem_level *level) { ylem_storage_accept(&level->storage); }

@@ -1,7 +1,10 @@
 /* The public header, as a program in C uses it. */
 #include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 #include "base/hash.h"
+#include "io/checkpoint.h"
 #include "suites.h"
 
 START_TEST(a_universe_expands_in_every_symmetry) {
@@ -27,6 +30,53 @@ START_TEST(nonsense_in_a_configuration_is_refused) {
   ylem_error error;
   ck_assert_int_eq(ylem_sim_create(&config, NULL, &sim, &error), YLEM_INVALID);
   ck_assert_ptr_null(sim);
+}
+END_TEST
+
+static double next_step(ylem_sim *sim) {
+  ylem_error error;
+  ck_assert_int_eq(ylem_sim_step(sim, INFINITY, &error), YLEM_OK);
+  return ylem_sim_progress(sim).dt;
+}
+
+START_TEST(a_saved_mark_goes_on_as_its_simulation_did) {
+  char path[] = "/tmp/ylem-test-XXXXXX";
+  close(mkstemp(path));
+  const ylem_config config = small_config((ylem_symmetry)_i);
+  const ylem_gauge gauge = busy_gauge();
+  ylem_sim *sim = NULL;
+  ylem_mark *mark = NULL;
+  ylem_error error;
+  ck_assert_int_eq(ylem_sim_create(&config, &gauge, &sim, &error), YLEM_OK);
+  next_step(sim);
+  ck_assert_int_eq(ylem_sim_mark(sim, &mark, &error), YLEM_OK);
+  const double dt = next_step(sim), e_folds = mean_of(sim, YLEM_OWN);
+  ck_assert_int_eq(ylem_sim_set_gauge(sim, NULL, &error), YLEM_OK);
+  ck_assert_int_eq(ylem_sim_save_mark(sim, mark, path, NULL, &error), YLEM_OK);
+  ck_assert_int_eq(ylem_sim_set_gauge(sim, &gauge, &error), YLEM_OK);
+  ck_assert_int_eq(ylem_sim_restore(sim, path, &error), YLEM_OK);
+  ck_assert_double_eq(next_step(sim), dt);
+  ck_assert_double_eq(mean_of(sim, YLEM_OWN), e_folds);
+  ylem_mark_destroy(mark);
+  ylem_sim_destroy(sim);
+  unlink(path);
+}
+END_TEST
+
+START_TEST(a_gauge_that_is_not_finite_is_named) {
+  ylem_config config = small_config(YLEM_SPHERICAL);
+  if (_i / 2) config.scheme = YLEM_VACUUM;
+  const ylem_node node = {.op = YLEM_OP_CONSTANT, .value = _i % 2 ? NAN : INFINITY};
+  const ylem_gauge gauge = {
+      .nodes = &node, .node_count = 1, .lapse_rate = 1, .lapse_stiffness = 1, .relaxation = 1};
+  ylem_sim *sim = NULL;
+  ylem_error error;
+  ck_assert_int_eq(ylem_sim_create(&config, &gauge, &sim, &error), YLEM_OK);
+  ck_assert_int_eq(ylem_sim_step(sim, 1e9, &error), YLEM_BROKE_DOWN);
+  ck_assert_ptr_nonnull(strstr(error.message, "alpha is not finite"));
+  ck_assert_ptr_nonnull(strstr(error.message, "in the step to t = 0"));
+  ck_assert_ptr_nonnull(strstr(error.message, "the gauge's formula"));
+  ylem_sim_destroy(sim);
 }
 END_TEST
 
@@ -74,6 +124,8 @@ TCase *interface_tests(void) {
   TCase *tests = tcase_create("interface");
   tcase_add_loop_test(tests, a_universe_expands_in_every_symmetry, 0, YLEM_PLANAR + 1);
   tcase_add_loop_test(tests, nonsense_in_a_configuration_is_refused, 0, 12);
+  tcase_add_loop_test(tests, a_saved_mark_goes_on_as_its_simulation_did, 0, YLEM_PLANAR + 1);
+  tcase_add_loop_test(tests, a_gauge_that_is_not_finite_is_named, 0, 4);
   tcase_add_loop_test(tests, random_graphs_are_run_or_refused, 0, YLEM_PLANAR + 1);
   return tests;
 }

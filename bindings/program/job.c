@@ -71,8 +71,7 @@ void end_job(int status, const char *message) {
   if (ylem_rank() == first_failed || status == 0) say(message);
   if (farewell == MPI_COMM_NULL) exit(status);
   MPI_Barrier(farewell);
-  if (ylem_store_left_open())
-    MPI_Abort(MPI_COMM_WORLD, status); /* HDF5 would crash in MPI_Finalize */
+  if (ylem_store_breaks_mpi()) MPI_Abort(MPI_COMM_WORLD, status);
   MPI_Finalize();
   exit(status);
 }

@@ -16,6 +16,10 @@ void ylem_ranks_merge(double *values, size_t count);
 
 void ylem_ranks_broadcast(void *data, size_t bytes);
 
+/* Assembles `total` values on the first rank, from pieces that tile them. A piece may be empty. */
+void ylem_ranks_gather(const double *values, size_t offset, size_t count, double *whole,
+                       size_t total);
+
 /* If any rank has failed, gives all of them the error of the first that has. */
 ylem_status ylem_ranks_agree(ylem_status status, ylem_error *error);
 

@@ -3,9 +3,10 @@
 
 #ifdef YLEM_MPI
 #include <mpi.h>
+#include <string.h>
 
 /* MPI counts are ints. */
-enum { LONGEST_MESSAGE = 1 << 27, HALO_TAG = 0x796c };
+enum { LONGEST_MESSAGE = 1 << 27, HALO_TAG = 0x796c, OFFSET_TAG, PIECE_TAG };
 
 _Static_assert(sizeof(MPI_Request) <= sizeof(void *), "ylem_exchange must have room for requests");
 
@@ -58,6 +59,36 @@ void ylem_ranks_merge(double *values, size_t count) {
 void ylem_ranks_broadcast(void *data, size_t bytes) {
   for (size_t done = 0; done < bytes && ylem_rank_count() > 1; done += LONGEST_MESSAGE)
     MPI_Bcast((char *)data + done, piece(bytes, done), MPI_BYTE, 0, MPI_COMM_WORLD);
+}
+
+static void send_piece(const double *values, uint64_t offset, int count) {
+  MPI_Send(&offset, 1, MPI_UINT64_T, 0, OFFSET_TAG, MPI_COMM_WORLD);
+  MPI_Send(values, count, MPI_DOUBLE, 0, PIECE_TAG, MPI_COMM_WORLD);
+}
+
+/* From whichever rank is ready. Returns how many values came. */
+static size_t receive_piece(double *whole, size_t total) {
+  uint64_t offset = 0;
+  int count = 0;
+  MPI_Status status;
+  MPI_Recv(&offset, 1, MPI_UINT64_T, MPI_ANY_SOURCE, OFFSET_TAG, MPI_COMM_WORLD, &status);
+  MPI_Recv(whole + offset, piece(total, offset), MPI_DOUBLE, status.MPI_SOURCE, PIECE_TAG,
+           MPI_COMM_WORLD, &status);
+  MPI_Get_count(&status, MPI_DOUBLE, &count);
+  return (size_t)count;
+}
+
+void ylem_ranks_gather(const double *values, size_t offset, size_t count, double *whole,
+                       size_t total) {
+  if (ylem_rank() == 0) {
+    memcpy(whole + offset, values, count * sizeof *values);
+    for (size_t done = count; done < total;) done += receive_piece(whole, total);
+  } else {
+    for (size_t done = 0; done < count; done += LONGEST_MESSAGE)
+      send_piece(values + done, offset + done, piece(count, done));
+  }
+  /* No piece of the next call may be taken for one of this. */
+  if (ylem_rank_count() > 1) MPI_Barrier(MPI_COMM_WORLD);
 }
 
 ylem_status ylem_ranks_agree(ylem_status status, ylem_error *error) {

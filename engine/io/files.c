@@ -11,9 +11,9 @@
 
 ylem_status ylem_draft_path(const char *path, char draft[YLEM_PATH_SIZE], ylem_error *error) {
   if (!path[0]) return YLEM_FAIL(error, YLEM_INVALID, "the path is empty");
-  if (snprintf(draft, YLEM_PATH_SIZE, "%s.partial", path) >= YLEM_PATH_SIZE)
-    return YLEM_FAIL(error, YLEM_INVALID, "the path is too long");
-  return YLEM_OK;
+  if (snprintf(draft, YLEM_PATH_SIZE, "%s.partial", path) < YLEM_PATH_SIZE) return YLEM_OK;
+  draft[0] = 0;
+  return YLEM_FAIL(error, YLEM_INVALID, "the path is too long");
 }
 
 /* Returns 0 or an errno. */
@@ -29,6 +29,13 @@ ylem_status ylem_sync_file(const char *path, ylem_error *error) {
   const int failure = sync_path(path);
   return failure ? YLEM_FAIL(error, YLEM_IO, "cannot write %s: %s", path, strerror(failure))
                  : YLEM_OK;
+}
+
+void ylem_discard_draft(const char *draft) {
+  /* Emptying it frees its space even if it is still open, as it is after a failure to close it. */
+  const int file = open(draft, O_WRONLY | O_TRUNC | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+  if (file >= 0) close(file);
+  unlink(draft);
 }
 
 ylem_status ylem_publish_file(const char *draft, const char *path, ylem_error *error) {

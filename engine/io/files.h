@@ -12,6 +12,8 @@ ylem_status ylem_draft_path(const char *path, char draft[YLEM_PATH_SIZE], ylem_e
 /* Waits until a file's contents are on the disk. */
 ylem_status ylem_sync_file(const char *path, ylem_error *error);
 
+void ylem_discard_draft(const char *draft);
+
 /* Syncs the draft and gives it its real name. On failure the draft is removed. */
 ylem_status ylem_publish_file(const char *draft, const char *path, ylem_error *error);
 

@@ -4,14 +4,14 @@
 #include <hdf5.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/memory.h"
 #include "base/ranks.h"
-
-static bool is_writing(const ylem_store *store) { return store->draft[0] != 0; }
 
 void ylem_store_fail(ylem_store *store, const char *format, ...) {
   if (!ylem_store_ok(store)) return;
@@ -21,26 +21,29 @@ void ylem_store_fail(ylem_store *store, const char *format, ...) {
   vsnprintf(reason, sizeof reason, format, arguments);
   va_end(arguments);
   ylem_describe(&store->error, YLEM_IO, "cannot %s %.400s: %s",
-                is_writing(store) ? "write" : "read", store->path, reason);
+                store->is_writing ? "write" : "read", store->path, reason);
 }
 
-void ylem_store_agree(ylem_store *store) { ylem_ranks_agree(store->error.status, &store->error); }
+bool ylem_store_agree(ylem_store *store) {
+  return ylem_ranks_agree(store->error.status, &store->error) == YLEM_OK;
+}
 
 /* Notes the failure of an HDF5 call. When writing, the system's reason is the useful one. */
 static hid_t checked(ylem_store *store, hid_t result, const char *what) {
   if (result >= 0)
     errno = 0;
-  else if (is_writing(store))
+  else if (store->is_writing)
     ylem_store_fail(store, "%s", errno ? strerror(errno) : what);
   else
     ylem_store_fail(store, "'%s' is missing or damaged", what);
   return result;
 }
 
-/* Whether to go on. No rank may enter a collective call that another one skips. */
+/* Whether this rank has the file open, and no rank has failed. */
 static bool proceed(ylem_store *store) {
-  ylem_store_agree(store);
-  return ylem_store_ok(store);
+  const bool is_ok = ylem_store_agree(store);
+  errno = 0;
+  return is_ok && store->file >= 0;
 }
 
 static void release(ylem_store *store, hid_t handle) {
@@ -74,14 +77,9 @@ static void start(ylem_store *store, const char *path) {
 
 void ylem_store_create(ylem_store *store, const char *path) {
   start(store, path);
-  char shared[YLEM_PATH_SIZE + 1]; /* the first rank names the file, as it will also publish it */
-  snprintf(shared, sizeof shared, "%s", path);
-  ylem_ranks_broadcast(shared, sizeof shared);
-  if (ylem_draft_path(shared, store->draft, &store->error) != YLEM_OK) return;
+  store->is_writing = true;
+  if (ylem_draft_path(path, store->draft, &store->error) != YLEM_OK || ylem_rank() != 0) return;
   const hid_t access = access_properties(), creation = creation_properties(H5P_FILE_CREATE);
-#ifdef YLEM_MPI
-  if (ylem_rank_count() > 1) H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL);
-#endif
   errno = 0;
   store->file =
       checked(store, H5Fcreate(store->draft, H5F_ACC_TRUNC, creation, access), "creating it");
@@ -104,23 +102,27 @@ void ylem_store_open(ylem_store *store, const char *path) {
 }
 
 ylem_status ylem_store_close(ylem_store *store, ylem_error *error) {
+  const bool has_draft = store->draft[0] && ylem_rank() == 0;
+  errno = 0;
   if (store->file >= 0) checked(store, H5Fclose(store->file), "closing");
   store->file = -1;
-  const bool is_whole = proceed(store);
-  if (is_writing(store) && ylem_rank() == 0) {
-    if (is_whole)
-      ylem_publish_file(store->draft, store->path, &store->error);
-    else
-      unlink(store->draft);
-  }
+  ylem_store_agree(store);
+  if (has_draft && ylem_store_ok(store))
+    ylem_publish_file(store->draft, store->path, &store->error);
+  else if (has_draft)
+    ylem_discard_draft(store->draft);
   ylem_store_agree(store);
   *error = store->error;
   return error->status;
 }
 
-bool ylem_store_left_open(void) {
+bool ylem_store_breaks_mpi(void) {
+#ifdef H5_HAVE_PARALLEL
   H5dont_atexit();
   return H5Fget_obj_count((hid_t)H5F_OBJ_ALL, H5F_OBJ_FILE) != 0;
+#else
+  return false;
+#endif
 }
 
 static hid_t link_properties(void) {
@@ -157,7 +159,7 @@ static void transfer_attribute(ylem_store *store, const char *object, const char
                                int count, void *values) {
   const hsize_t size = (hsize_t)count;
   hid_t space = -1, attribute = -1;
-  if (is_writing(store)) {
+  if (store->is_writing) {
     space = count ? H5Screate_simple(1, &size, NULL) : H5Screate(H5S_SCALAR);
     attribute = H5Acreate_by_name(store->file, object, name, type, space, H5P_DEFAULT, H5P_DEFAULT,
                                   H5P_DEFAULT);
@@ -181,10 +183,10 @@ void ylem_store_text(ylem_store *store, const char *object, const char *name, ch
                      size_t room) {
   if (!proceed(store)) return;
   const hid_t type = H5Tcopy(H5T_C_S1);
-  H5Tset_size(type, is_writing(store) ? strlen(text) + 1 : room);
+  H5Tset_size(type, store->is_writing ? strlen(text) + 1 : room);
   H5Tset_cset(type, H5T_CSET_UTF8);
   transfer_attribute(store, object, name, type, 0, text);
-  if (!is_writing(store)) text[room - 1] = 0;
+  if (!store->is_writing) text[room - 1] = 0;
   H5Tclose(type);
 }
 
@@ -198,7 +200,7 @@ static hid_t create_array(const ylem_store *store, const ylem_array *array, hid_
   if (array->compress) {
     hsize_t chunk[3];
     for (int a = 0; a < array->rank; a++)
-      chunk[a] = (hsize_t)(array->size[a] < 512 ? array->size[a] : 512);
+      chunk[a] = (hsize_t)(array->size[a] < YLEM_CHUNK ? array->size[a] : YLEM_CHUNK);
     if (array->rank == 3) chunk[0] = 1;
     H5Pset_chunk(creation, array->rank, chunk);
     H5Pset_shuffle(creation);
@@ -216,7 +218,7 @@ void ylem_store_declare(ylem_store *store, const ylem_array *array) {
   if (!proceed(store)) return;
   const hid_t wanted = space_of(array->rank, array->size);
   const hid_t dataset = checked(store,
-                                is_writing(store) ? create_array(store, array, wanted)
+                                store->is_writing ? create_array(store, array, wanted)
                                                   : H5Dopen2(store->file, array->name, H5P_DEFAULT),
                                 array->name);
   const hid_t found = H5Dget_space(dataset);
@@ -227,50 +229,57 @@ void ylem_store_declare(ylem_store *store, const ylem_array *array) {
   release(store, dataset);
 }
 
-static void select_part(hid_t file_space, hid_t memory_space, const ylem_part *part, bool is_idle) {
+static void select_part(hid_t space, const ylem_part *part) {
   hsize_t start[3], size[3];
   for (int a = 0; a < 3; a++) {
     start[a] = (hsize_t)part->start[a];
     size[a] = (hsize_t)part->size[a];
   }
-  H5Sselect_hyperslab(file_space, H5S_SELECT_SET, start, NULL, size, NULL);
-  if (!is_idle) return;
-  H5Sselect_none(file_space);
-  H5Sselect_none(memory_space);
+  H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, size, NULL);
 }
 
-/* Left to HDF5, the conversion would make a write independent, which compression does not allow. */
-static void narrow_in_place(char *values, size_t count) {
-  for (size_t n = 0; n < count; n++) {
-    double wide = 0;
-    memcpy(&wide, values + n * sizeof wide, sizeof wide);
-    const float narrow = (float)wide;
-    memcpy(values + n * sizeof narrow, &narrow, sizeof narrow);
+static void transfer_part(ylem_store *store, const ylem_array *array, const ylem_part *part,
+                          void *values) {
+  if (!proceed(store)) return;
+  const hid_t dataset = H5Dopen2(store->file, array->name, H5P_DEFAULT),
+              type = memory_type(array->type == YLEM_FLOAT32 ? YLEM_FLOAT64 : array->type);
+  const hid_t in_file = H5Dget_space(dataset), in_memory = space_of(array->rank, part->size);
+  select_part(in_file, part);
+  checked(store,
+          store->is_writing ? H5Dwrite(dataset, type, in_memory, in_file, H5P_DEFAULT, values)
+                            : H5Dread(dataset, type, in_memory, in_file, H5P_DEFAULT, values),
+          array->name);
+  release(store, in_memory);
+  release(store, in_file);
+  release(store, dataset);
+}
+
+static void gather_plane(const ylem_array *array, const ylem_part *part, const double *values,
+                         int64_t k, double *plane) {
+  const int64_t row = array->size[2], count = part->size[1] * row, mine = k - part->start[0];
+  const bool has_rows = mine >= 0 && mine < part->size[0];
+  ylem_ranks_gather(has_rows ? values + mine * count : values, (size_t)(part->start[1] * row),
+                    has_rows ? (size_t)count : 0, plane, (size_t)(array->size[1] * row));
+}
+
+/* One plane at a time, so that the first rank never holds the whole of a split volume. */
+static void write_gathered(ylem_store *store, const ylem_array *array, const ylem_part *part,
+                           const double *values) {
+  ylem_part slab = {.size = {1, array->size[1], array->size[2]}};
+  const size_t count = ylem_rank() == 0 ? (size_t)(slab.size[1] * slab.size[2]) : 1;
+  double *plane = ylem_store_ok(store) ? ylem_allocate(count, sizeof *plane, &store->error) : NULL;
+  for (; ylem_store_agree(store) && slab.start[0] < array->size[0]; slab.start[0]++) {
+    gather_plane(array, part, values, slab.start[0], plane);
+    transfer_part(store, array, &slab, plane);
   }
+  free(plane);
 }
 
 void ylem_store_transfer(ylem_store *store, const ylem_array *array, const ylem_part *part,
                          void *values) {
-  if (!proceed(store)) return;
-  const ylem_part whole = {.size = {array->size[0], array->size[1], array->size[2]},
-                           .is_common = true};
-  if (!part) part = &whole;
-  const hid_t dataset = H5Dopen2(store->file, array->name, H5P_DEFAULT),
-              type = memory_type(array->type);
-  const hid_t in_file = H5Dget_space(dataset), in_memory = space_of(array->rank, part->size);
-  const hid_t mode = H5Pcreate(H5P_DATASET_XFER);
-  if (array->type == YLEM_FLOAT32 && in_memory >= 0)
-    narrow_in_place(values, (size_t)H5Sget_simple_extent_npoints(in_memory));
-  select_part(in_file, in_memory, part, is_writing(store) && part->is_common && ylem_rank() != 0);
-#ifdef YLEM_MPI
-  if (is_writing(store) && ylem_rank_count() > 1) H5Pset_dxpl_mpio(mode, H5FD_MPIO_COLLECTIVE);
-#endif
-  checked(store,
-          is_writing(store) ? H5Dwrite(dataset, type, in_memory, in_file, mode, values)
-                            : H5Dread(dataset, type, in_memory, in_file, mode, values),
-          array->name);
-  release(store, mode);
-  release(store, in_memory);
-  release(store, in_file);
-  release(store, dataset);
+  const ylem_part whole = {.size = {array->size[0], array->size[1], array->size[2]}};
+  if (part && !part->is_common && store->is_writing)
+    write_gathered(store, array, part, values);
+  else
+    transfer_part(store, array, part ? part : &whole, values);
 }

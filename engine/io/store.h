@@ -1,4 +1,5 @@
-/* An HDF5 file that is written or read by all ranks together.
+/* An HDF5 file that is written or read by all ranks together. Each reads for itself, but only
+ * the first writes, since MPI-IO can hang or pass over a short write when the disk fills.
  * The first failure is remembered and later calls do nothing, so callers check once, on closing. */
 #ifndef YLEM_IO_STORE_H
 #define YLEM_IO_STORE_H
@@ -10,11 +11,11 @@ typedef enum { YLEM_FLOAT64, YLEM_FLOAT32, YLEM_INT64, YLEM_UINT64, YLEM_BYTE } 
 typedef struct {
   int64_t file;                                     /* HDF5's handle, or negative */
   char path[YLEM_PATH_SIZE], draft[YLEM_PATH_SIZE]; /* no draft when reading */
+  bool is_writing;
   ylem_error error;
 } ylem_store;
 
-/* Sizes run from the slowest index to the fastest. YLEM_FLOAT32 is for writing alone: its values
- * are given as doubles, and are overwritten. */
+/* Sizes run from the slowest index to the fastest. In memory, YLEM_FLOAT32 is held as doubles. */
 typedef struct {
   const char *name;
   ylem_type type;
@@ -23,10 +24,14 @@ typedef struct {
   bool compress;
 } ylem_array;
 
+/* A compressed array is stored in chunks: this many indices along each axis, but one plane of a
+ * volume. A transfer that ends within a chunk has it compressed again by the next. */
+enum { YLEM_CHUNK = 512 };
+
 /* The part of an array that this rank writes or reads. */
 typedef struct {
   int64_t start[3], size[3];
-  bool is_common; /* all ranks have the same part, so only the first writes it */
+  bool is_common; /* to all ranks. If not, their parts tile a volume, in whole rows */
 } ylem_part;
 
 void ylem_store_create(ylem_store *store, const char *path);
@@ -35,8 +40,8 @@ void ylem_store_open(ylem_store *store, const char *path);
 /* A new file takes its name only now, and only if nothing has failed. */
 ylem_status ylem_store_close(ylem_store *store, ylem_error *error);
 
-/* Whether HDF5 still holds a file, as it does after a failure to close one. */
-bool ylem_store_left_open(void);
+/* Whether MPI_Finalize would crash, as it does once a parallel HDF5 has failed to close a file. */
+bool ylem_store_breaks_mpi(void);
 
 static inline bool ylem_store_ok(const ylem_store *store) { return store->error.status == YLEM_OK; }
 
@@ -44,8 +49,8 @@ static inline bool ylem_store_ok(const ylem_store *store) { return store->error.
 void ylem_store_fail(ylem_store *store, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
-/* Lets every rank know if one has failed. */
-void ylem_store_agree(ylem_store *store);
+/* Lets every rank know if one has failed. Returns true if none has. */
+bool ylem_store_agree(ylem_store *store);
 
 void ylem_store_group(ylem_store *store, const char *name);
 void ylem_store_link(ylem_store *store, const char *existing, const char *name);

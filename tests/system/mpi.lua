@@ -6,9 +6,9 @@ local PARALLEL = t.quote(t.root .. "/build-mpi/ylem")
 local ALLOWED = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMP_NUM_THREADS=1"
 local ON_THIS_MACHINE = "--oversubscribe --mca btl self,vader --mca pml ob1 --mca oob_tcp_if_include lo"
 
-local function on(ranks, folder, arguments, environment)
+local function on(ranks, folder, arguments, environment, wrapper)
   local launcher = ("%s %s timeout 300 mpirun %s -n %d"):format(environment or "", ALLOWED, ON_THIS_MACHINE, ranks)
-  return ("cd %s && %s %s %s </dev/null"):format(folder, launcher, PARALLEL, arguments)
+  return ("cd %s && %s %s %s %s </dev/null"):format(folder, launcher, wrapper or "", PARALLEL, arguments)
 end
 
 local function same_files(folder, serial)
@@ -95,4 +95,85 @@ t.test("each of 2 ranks holds at most 60% of the memory at 128³", function()
   local folder, script = t.folder(), t.quote(t.root .. "/scripts/collapse.lua") .. " --check symmetry=none n=128"
   local function needed(command) return tonumber(t.succeeds(command):match "needs ([%d.]+) GB") end
   t.below(needed(on(2, folder, script)), 0.6 * needed(t.command(folder, script)))
+end)
+
+-- Writes about 3 MB after each step. Compression gains little on these fields.
+local FILLING = [[
+local p = ylem.params { kind = "checkpoint", load = "" }
+local sim = ylem.simulation {
+  grid = ylem.grid { n = 26, length = 8 }, output = p.load == "" and "disk/out" or nil,
+  initial = ylem.initial.adm { rho0 = 0.1 },
+}
+if p.load ~= "" then return sim:restore(p.load) end
+local fields = {}
+for n = 1, 24 do
+  fields["noise" .. n] = function(u) return 2 + math.sin(n * (u.x + 3.1 * u.y + 9.7 * u.z) ^ 2 + 0.1 * u.x) end
+end
+local snapshot = ylem.output.snapshot { fields = fields, compress = p.kind == "compressed" }
+sim:every({ steps = 1 }, p.kind == "checkpoint" and ylem.output.checkpoint() or snapshot)
+sim:step(2)]]
+local KINDS = { "checkpoint", "snapshot", "compressed" }
+
+local function fails_once(output, status, cause)
+  t.contains(output, cause)
+  t.equal(status, 1)
+  t.equal(select(2, output:gsub("ylem: ", "")), 1)
+end
+
+-- Returns how many files there are. Each must be whole.
+local function count_sound_files(folder)
+  local count = 0
+  for name in t.succeeds("ls " .. folder .. "/disk/out"):gmatch "%S+" do
+    assert(not name:find "partial", name)
+    if name:find "^checkpoint" then t.succeeds(t.command(folder, "run.lua load=disk/out/" .. name)) end
+    if name:find "%.h5$" then
+      t.python("read_whole.py", folder .. "/disk/out/" .. name)
+      count = count + 1
+    end
+  end
+  return count
+end
+
+-- A mount lasts only as long as its namespace, so the files are copied to the folder beneath it.
+local function on_small_disk(size, folder, command)
+  local script = "mount -t tmpfs -o size=%s none disk && { (%s); status=$?; } && cp -r disk kept && exit $status"
+  t.succeeds("mkdir " .. folder .. "/disk")
+  local output, status =
+    t.shell(("cd %s && unshare --mount sh -c %s"):format(folder, t.quote(script:format(size, command))))
+  t.succeeds(("cd %s && mv kept/out disk"):format(folder))
+  return output, status
+end
+
+local can_mount = select(2, t.shell "unshare --mount mount -t tmpfs none /tmp") == 0
+
+for _, kind in ipairs(KINDS) do
+  t.test("a full disk stops 1 to 4 ranks, and leaves only whole files: " .. kind, function()
+    if not can_mount then return t.note "NOT TESTED: THIS USER MAY NOT MOUNT A SMALL DISK WITH unshare --mount" end
+    for ranks = 1, 4 do
+      local folder = t.script(FILLING)
+      local command = on(ranks, folder, "--quiet run.lua kind=" .. kind)
+      local output, status = on_small_disk(3600 + 600 * ranks .. "k", folder, command)
+      fails_once(output, status, "No space left on device")
+      t.equal(count_sound_files(folder), 1)
+    end
+  end)
+
+  t.test("a limit on file size stops all ranks if the first has it, and harms nothing on another: " .. kind, function()
+    for _, limited in ipairs { 0, 2 } do
+      local folder = t.script(FILLING)
+      -- In blocks of 512 bytes. It must leave room for the file of MPI's shared memory.
+      local limit = ('[ "$OMPI_COMM_WORLD_RANK" != %d ] || ulimit -f 4400; exec "$@"'):format(limited)
+      local wrapper = ("--mca btl_vader_segment_size 2097152 sh -c %s sh"):format(t.quote(limit))
+      local output, status = t.shell(on(3, folder, "--quiet run.lua kind=" .. kind, nil, wrapper))
+      if limited == 0 then fails_once(output, status, "File too large") end
+      t.equal(status == 0, limited ~= 0)
+      t.equal(count_sound_files(folder) > 0, limited ~= 0)
+    end
+  end)
+end
+
+t.test("a path may hold a colon", function()
+  local folder = t.script(FILLING:gsub("disk/out", "at:noon"))
+  t.succeeds(on(2, folder, "run.lua"))
+  t.succeeds(on(2, folder, "run.lua load=at:noon/checkpoint_000002.h5"))
 end)

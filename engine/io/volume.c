@@ -32,11 +32,10 @@ static void pack(void *context, int i, int j, int k, int count, const double *co
 
 static bool compile(ylem_store *store, const ylem_sim *sim, const ylem_formula *formula,
                     ylem_program *program) {
-  ylem_store_agree(store);
+  if (!ylem_store_agree(store)) return false;
   const ylem_formula first = {formula->nodes, formula->node_count, formula->outputs,
                               formula->output_count > 0};
-  return ylem_store_ok(store) &&
-         ylem_compile_for(&sim->level, sim->clock.t, &first, program, &store->error) == YLEM_OK;
+  return ylem_compile_for(&sim->level, sim->clock.t, &first, program, &store->error) == YLEM_OK;
 }
 
 void ylem_store_cells(ylem_store *store, ylem_sim *sim, const ylem_formula *formula,
@@ -51,41 +50,52 @@ void ylem_store_cells(ylem_store *store, ylem_sim *sim, const ylem_formula *form
   ylem_store_transfer(store, &array, &part, packing.values);
 }
 
-static void place_plane(const ylem_lattice *lattice, int k, double *points) {
-  for (int j = 0; j < lattice->count[1]; j++)
-    for (int i = 0; i < lattice->count[0]; i++) {
-      *points++ = lattice->along[0][i];
-      *points++ = lattice->along[1][j];
-      *points++ = lattice->along[2][k];
+/* The points are numbered with x running fastest. */
+static void place_points(const ylem_lattice *lattice, int64_t first, int64_t count,
+                         double *points) {
+  for (int64_t number = first; number < first + count; number++) {
+    int64_t rest = number;
+    FOR(a) {
+      *points++ = lattice->along[a][rest % lattice->count[a]];
+      rest /= lattice->count[a];
     }
+  }
 }
 
-/* One plane at a time, so that no rank holds the whole of a large lattice. */
+static void shape_like_lattice(const ylem_lattice *lattice, ylem_array *array) {
+  array->rank = 0;
+  for (int a = 2; a >= 0; a--)
+    if (lattice->count[a] > 1 || (a == 0 && array->rank == 0))
+      array->size[array->rank++] = lattice->count[a];
+}
+
+/* A layer of chunks at a time: each is compressed once, and no rank holds a whole volume. */
+static void write_samples(ylem_store *store, const ylem_level *level, const ylem_program *program,
+                          const ylem_lattice *lattice, const ylem_array *array) {
+  const int64_t *size = array->size, layer = array->rank == 3 ? 1 : YLEM_CHUNK;
+  int64_t stride = 1;
+  for (int a = 1; a < array->rank; a++) stride *= size[a];
+  const size_t room = (size_t)(stride * (layer < size[0] ? layer : size[0]));
+  double *points = ylem_allocate(room, 4 * sizeof(double), &store->error);
+  for (int64_t first = 0; ylem_store_agree(store) && first < size[0]; first += layer) {
+    const int64_t height = first + layer < size[0] ? layer : size[0] - first;
+    const ylem_part part = {
+        .start = {first}, .size = {height, size[1], size[2]}, .is_common = true};
+    double *values = points + 3 * room;
+    place_points(lattice, first * stride, height * stride, points);
+    ylem_evaluate_points(level, level->storage.now, &program->main, program->uniform, points,
+                         (size_t)(height * stride), values);
+    ylem_store_transfer(store, array, &part, values);
+  }
+  free(points);
+}
+
 void ylem_store_samples(ylem_store *store, const ylem_sim *sim, const ylem_formula *formula,
                         const ylem_lattice *lattice, ylem_array array) {
   ylem_program program;
   if (!compile(store, sim, formula, &program)) return;
-  array.rank = 0;
-  for (int a = 2; a >= 0; a--)
-    if (lattice->count[a] > 1 || (a == 0 && array.rank == 0))
-      array.size[array.rank++] = lattice->count[a];
-  ylem_part part = {.size = {array.size[0], array.size[1], array.size[2]}, .is_common = true};
-  if (lattice->count[2] > 1) part.size[0] = 1;
-
-  const size_t count = (size_t)lattice->count[0] * (size_t)lattice->count[1];
-  double *points = ylem_allocate(count, 4 * sizeof(double), &store->error);
+  shape_like_lattice(lattice, &array);
   ylem_store_declare(store, &array);
-  for (int k = 0; k < lattice->count[2] && points; k++) {
-    ylem_store_agree(store);
-    if (!ylem_store_ok(store)) break;
-    double *values = points + 3 * count;
-    place_plane(lattice, k, points);
-    ylem_evaluate_points(&sim->level, sim->level.storage.now, &program.main, program.uniform,
-                         points, count, values);
-    part.start[0] = k;
-    ylem_store_transfer(store, &array, &part, values);
-  }
-  if (!points) ylem_store_agree(store);
-  free(points);
+  if (ylem_store_agree(store)) write_samples(store, &sim->level, &program, lattice, &array);
   ylem_program_release(&program);
 }

@@ -20,6 +20,15 @@ void add_store_functions(lua_State *L);
 void add_system_functions(lua_State *L);
 void add_process_functions(lua_State *L);
 
+/* Between these, SIGTERM and SIGUSR1 end standard input. If one has come already, the first returns
+ * false, and nothing should be read. */
+bool begin_reading(void);
+void end_reading(void);
+
+/* Pushes the line, or nil for NULL. After one of those signals it pushes nil and "terminate", and
+ * leaves the caller all the time it needs to save and exit. */
+int push_line(lua_State *L, const char *line, size_t length);
+
 /* A pointer that the collector or an explicit call releases, whichever comes first. */
 typedef struct {
   const char *signature;

@@ -2,9 +2,11 @@
 #include <stdio.h>
 /* stdio.h must come first */
 #include <editline/readline.h>
-#include <signal.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+#include <wchar.h>
 
 #include "program.h"
 
@@ -47,34 +49,40 @@ static char **complete(const char *word, int start, int end) {
   return matches;
 }
 
-static void pass_on_as_sigterm(int number) {
-  (void)number;
-  raise(SIGTERM);
+/* One character. libedit's own handlers are off, so this makes up for two things that they do:
+ * following the window's size, and drawing the line again after Ctrl-Z. */
+static int read_key(FILE *input) {
+  for (mbstate_t state = {0};;) {
+    char byte = 0;
+    wchar_t key = 0;
+    const ssize_t count = read(fileno(input), &byte, 1);
+    if (count < 0 && errno == EINTR) {
+      rl_forced_update_display();
+      continue;
+    }
+    if (count < 1) return EOF;
+    rl_resize_terminal();
+    const size_t size = mbrtowc(&key, &byte, 1, &state);
+    if (size <= 1) return (int)key;
+    if (size == (size_t)-1) state = (mbstate_t){0};
+  }
 }
 
-/* libedit gives up the line at SIGTERM, so that a paused run can be saved. It ignores SIGUSR1. */
-static char *read_until_signalled(const char *prompt) {
-  struct sigaction relay = {.sa_flags = 0}, usual;
-  relay.sa_handler = pass_on_as_sigterm;
-  sigaction(SIGUSR1, &relay, &usual);
-  char *line = readline(prompt);
-  sigaction(SIGUSR1, &usual, NULL);
-  return line;
-}
-
-/* read_line(prompt, completer) returns the line, or nil at the end of input. */
+/* read_line(prompt, completer) returns the line; nil at the end of input; or nil, "terminate". */
 static int read_line(lua_State *L) {
   const char *prompt = luaL_checkstring(L, 1);
   luaL_checktype(L, COMPLETER_INDEX, LUA_TFUNCTION);
   if (reader) return luaL_error(L, "a line is already being read");
   reader = L;
-  char *line = read_until_signalled(prompt);
+  guard_terminal();
+  char *line = begin_reading() ? readline(prompt) : NULL;
+  end_reading();
+  restore_terminal();
   reader = NULL;
-  if (!line) return 0;
-  if (line[0]) add_history(line);
-  lua_pushstring(L, line);
+  if (line && line[0]) add_history(line);
+  const int results = push_line(L, line, line ? strlen(line) : 0);
   free(line);
-  return 1;
+  return results;
 }
 
 static int load_history(lua_State *L) {
@@ -93,6 +101,8 @@ int luaopen_ylem_editor(lua_State *L) {
                                        {"save_history", save_history},
                                        {NULL, NULL}};
   static char word_breaks[] = " \t\n\"'()[]{}=,;+-*/^%<>~#";
+  rl_catch_signals = 0; /* libedit's handlers pass each signal on to the whole process group */
+  rl_getc_function = read_key;
   rl_readline_name = "ylem";
   rl_basic_word_break_characters = rl_completer_word_break_characters = word_breaks;
   rl_attempted_completion_function = complete;

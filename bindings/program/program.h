@@ -7,6 +7,10 @@
 /* The Lua module `ylem.editor`: line editing, history and completion. */
 int luaopen_ylem_editor(lua_State *L);
 
+/* Between these, a signal that ends or stops the process first restores the terminal's modes. */
+void guard_terminal(void);
+void restore_terminal(void);
+
 /* Starts MPI, if this build has it and a launcher started the program. */
 void start_job(int *argc, char ***argv);
 

@@ -78,7 +78,7 @@ t.test("a failure on one rank ends all of them, with one message", function()
     .. "initial = ylem.initial.adm { rho0 = 1e-9 } }\n"
   for source, complaint in pairs {
     ['if ylem.rank == 2 then error "mine alone" end sim:step()'] = "run.lua:3: mine alone",
-    ["sim:set_slicing(function(u) return math.sqrt(3.5 - u.z) end) sim:step()"] = "alpha is not finite",
+    ["sim:set_slicing(function(u) return math.sqrt(3.5 - u.z) end) sim:step()"] = "slicing (run.lua:3) is not finite",
     ["sim:checkpoint 'missing/state.h5'"] = "cannot write missing/state.h5",
     ["sim:max(ylem.rank)"] = "the MPI ranks ask for different formulas",
     [QUERYING] = "cannot use another",

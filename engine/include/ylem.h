@@ -21,7 +21,7 @@
 extern "C" {
 #endif
 
-#define YLEM_VERSION "0.1.0"
+#define YLEM_VERSION "0.2.0"
 
 /* ---- Errors ---- */
 

@@ -13,7 +13,7 @@ local LUA = {
   "profile gauge grid",
   "formula tabulated",
   "util",
-  "core",
+  "core editor",
 }
 local ENGINE = { "io analysis", "evolve", "level", "kernel", "fluid formula", "spacetime", "grid", "base", "include" }
 

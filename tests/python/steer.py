@@ -8,10 +8,11 @@ import time
 
 
 class Terminal:
-    def __init__(self, *arguments):
+    def __init__(self, *arguments, shell=None):
+        command = (["/bin/sh", "-c", shell] if shell else []) + [sys.argv[1], *arguments]
         self.child, self.device = pty.fork()
         if self.child == 0:
-            os.execve(sys.argv[1], [sys.argv[1], *arguments], {**os.environ, "HOME": os.getcwd(), "TERM": "xterm"})
+            os.execve(command[0], command, {**os.environ, "HOME": os.getcwd(), "TERM": "xterm"})
         self.screen = ""
 
     def expect(self, text):
@@ -67,3 +68,19 @@ time.sleep(0.5)  # until it waits for a key
 os.kill(terminal.child, signal.SIGUSR1)
 terminal.expect("--resume goes on from")
 assert terminal.status() == 0
+
+# A signal at the prompt reaches ylem alone: the shell that started it, in the same process group, lives on.
+for name in ("TERM", "USR1"):
+    terminal = Terminal("run.lua", "output=" + name, shell='"$0" "$@" 2>&1; echo "the shell saw $?"')
+    terminal.expect("million cells/s")
+    child = int(open(f"/proc/{terminal.child}/task/{terminal.child}/children").read())
+    os.kill(child, signal.SIGINT)
+    terminal.enter("last = sim.steps + 5; eta = 4")
+    terminal.expect("ylem> ")
+    os.kill(child, getattr(signal, "SIG" + name))
+    terminal.expect("--resume goes on from")
+    terminal.expect("the shell saw 0")
+    assert terminal.status() == 0
+    terminal = Terminal("--resume", "run.lua", "output=" + name)
+    terminal.expect("finished\ttrue")
+    assert terminal.status() == 0

@@ -4,25 +4,27 @@ local ylem = require "ylem"
 
 local KEPT = t.root .. "/tests/formats/"
 
-t.test("a checkpoint of version 1 loads whole", function()
-  local grid = ylem.grid { n = { 4, 6, 8 }, length = 8, symmetry = "octant" }
-  local shift = ylem.shift.gamma_driver { order = 2 }
-  local sim = ylem.simulation { grid = grid, initial = ylem.initial.adm { rho0 = 1 }, shift = shift }
-  sim:restore(KEPT .. "1/checkpoint_000001.h5")
-  t.equal(sim.t, 0.25)
-  t.equal(sim.memory.note, "kept")
-  t.near(sim:mean "K", ylem.output.read_series(KEPT .. "1/series.csv").K[2], 1e-14)
-  t.below(1e-6, sim:rms "B")
-end)
+for version = 1, 2 do
+  t.test(("a checkpoint of version %d loads whole"):format(version), function()
+    local grid = ylem.grid { n = { 4, 6, 8 }, length = 8, symmetry = "octant" }
+    local shift = ylem.shift.gamma_driver { order = 2 }
+    local sim = ylem.simulation { grid = grid, initial = ylem.initial.adm { rho0 = 1 }, shift = shift }
+    sim:restore(KEPT .. version .. "/checkpoint_000001.h5")
+    t.equal(sim.t, 0.25)
+    t.equal(sim.memory.note, "kept")
+    t.near(sim:mean "K", ylem.output.read_series(KEPT .. version .. "/series.csv").K[2], 1e-14)
+    t.below(1e-6, sim:rms "B")
+  end)
 
-t.test("an output folder of version 1 resumes", function()
-  local folder, script = t.folder(), t.quote(KEPT .. "write.lua")
-  t.succeeds(("cp -r %s %s/out"):format(t.quote(KEPT .. "1"), folder))
-  local resumed = t.succeeds(t.command(folder, "--resume " .. script .. " to=0.5"))
-  t.contains(resumed, "resuming at t = 0.25")
-  local unbroken = t.succeeds(t.command(t.folder(), script .. " to=0.5"))
-  t.near(tonumber(resumed:match "(%S+)\n$"), tonumber(unbroken), 1e-6)
-end)
+  t.test(("an output folder of version %d resumes"):format(version), function()
+    local folder, script = t.folder(), t.quote(KEPT .. "write.lua")
+    t.succeeds(("cp -r %s %s/out"):format(t.quote(KEPT .. version), folder))
+    local resumed = t.succeeds(t.command(folder, "--resume " .. script .. " to=0.5"))
+    t.contains(resumed, "resuming at t = 0.25")
+    local unbroken = t.succeeds(t.command(t.folder(), script .. " to=0.5"))
+    t.near(tonumber(resumed:match "(%S+)\n$"), tonumber(unbroken), 1e-6)
+  end)
+end
 
 t.test("a snapshot of version 1 holds its checkpoint's fields, and today's have all that it has", function()
   local folder = t.folder()

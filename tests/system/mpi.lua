@@ -177,3 +177,18 @@ t.test("a path may hold a colon", function()
   t.succeeds(on(2, folder, "run.lua"))
   t.succeeds(on(2, folder, "run.lua load=at:noon/checkpoint_000002.h5"))
 end)
+
+local function check_steered(first, last)
+  for seed = first, last do
+    local function launch(folder, arguments, environment) return on(math.random(3), folder, arguments, environment) end
+    require("steered").check(seed, "{ n = 12, length = 10 }", launch, function(folder, unbroken)
+      for name in t.succeeds(("cd %s && ls -d out*"):format(unbroken)):gmatch "%S+" do
+        t.python("compare.py", folder .. "/" .. name, unbroken .. "/" .. name)
+      end
+    end)
+  end
+end
+
+t.test("random steered scripts resume on other numbers of ranks", function() check_steered(401, 402) end)
+
+t.slow("so do twenty more", function() check_steered(403, 422) end)

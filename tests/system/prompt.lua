@@ -62,3 +62,12 @@ t.test("every public name and every field has help", function()
   for value, name in pairs(help.names()) do assert(topics[name] or type(value) == "table", name) end
   for _, name in ipairs(require("ylem.formula.variables").names()) do assert(topics[name], name) end
 end)
+
+t.test("a signal at the prompt after a script saves the run, with what was typed", function()
+  local folder = t.script(SCRIPT)
+  local typed = [[sim:step(4)\nos.execute("kill -TERM " .. io.open("/proc/self/stat"):read "*n")\nprint "too late"\n]]
+  local output = t.succeeds(t.command(folder, "-i run.lua last=3", ("printf '%s' |"):format(typed)))
+  t.contains(output, "--resume goes on from")
+  assert(not output:find "too late")
+  t.contains(require("ylem.core").checkpoint_notes(folder .. "/out/checkpoint_000001.h5"), "sim:step(4)")
+end)

@@ -8,9 +8,10 @@
 #include "base/memory.h"
 #include "grid/probe.h"
 
-enum { MAX_ITERATIONS = 60, RING_POINTS = 32 };
-static const double TOLERANCE = 1e-6;    /* of the last step, relative to the radius */
-static const double LONGEST_STEP = 0.15; /* likewise */
+enum { MAX_ITERATIONS = 60, PATIENCE = 25, RING_POINTS = 32 };
+static const double TOLERANCE = 1e-6;      /* of the last step, relative to the radius */
+static const double LAST_TOLERANCE = 3e-3; /* likewise, when the iterations have run out */
+static const double LONGEST_STEP = 0.15;   /* likewise */
 static const double WORST_RESIDUAL = 0.1;
 
 typedef struct {
@@ -98,7 +99,9 @@ static double flow(Search *search) {
   for (int m = 0; m < modes; m++) system[m * width + m] += damping;
   solve((int)modes, system);
   for (int m = 0; m < modes; m++) step = hypot(step, system[m * width + modes] / h[0]);
-  const double share = fmin(1, LONGEST_STEP / step);
+  /* On a few cells Θ₊ has kinks, about which full steps can circle for ever. */
+  const double caution = search->horizon->iterations < PATIENCE ? 1 : 0.5;
+  const double share = fmin(caution, LONGEST_STEP / step);
   for (int m = 0; m < modes; m++) h[harmonics->mode[m]] += share * system[m * width + modes];
   return step;
 }
@@ -193,7 +196,7 @@ static void iterate(Search *search) {
   ylem_horizon *horizon = search->horizon;
   double step = INFINITY;
   for (; horizon->iterations < MAX_ITERATIONS && measure(search); horizon->iterations++) {
-    if (step < TOLERANCE) {
+    if (step < (horizon->iterations < MAX_ITERATIONS - 1 ? TOLERANCE : LAST_TOLERANCE)) {
       conclude(search);
       return;
     }

@@ -101,5 +101,6 @@ int luaopen_ylem_core(lua_State *L) {
   add_store_functions(L);
   add_system_functions(L);
   add_process_functions(L);
+  add_signal_functions(L);
   return 1;
 }

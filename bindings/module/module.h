@@ -19,6 +19,7 @@ void add_query_functions(lua_State *L);
 void add_store_functions(lua_State *L);
 void add_system_functions(lua_State *L);
 void add_process_functions(lua_State *L);
+void add_signal_functions(lua_State *L);
 
 /* Between these, SIGTERM and SIGUSR1 end standard input. If one has come already, the first returns
  * false, and nothing should be read. */

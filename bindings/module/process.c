@@ -1,132 +1,11 @@
-/* This process: its clock, threads and signals, and its place among the MPI ranks. */
-#include <errno.h>
-#include <fcntl.h>
+/* This process: its clock and threads, and its place among the MPI ranks. */
 #include <omp.h>
-#include <pthread.h>
-#include <signal.h>
-#include <stdatomic.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "base/ranks.h"
 #include "module.h"
 
-enum { GRACE_SECONDS = 3, MOST_THREADS = 1024, INTERRUPTED = 130 };
-
-/* Signal handlers can reach only globals. A run polls these between steps. */
-static volatile sig_atomic_t is_polling, was_interrupted, was_terminated;
-
-/* While a line is being read: by which thread, and standard input beside an empty one. */
-static volatile sig_atomic_t is_reading;
-static pthread_t reader;
-static int real_input, empty_input;
-
-static void on_interrupt(int number) {
-  (void)number;
-  if (!is_polling || was_interrupted) _exit(INTERRUPTED);
-  was_interrupted = 1;
-}
-
-/* The read then finds the end of its input, whether it is restarted or has yet to begin. Merely
- * interrupting it would miss a signal that comes just before it. */
-static void cut_input_off(int number) {
-  const int earlier = errno;
-  if (pthread_equal(pthread_self(), reader))
-    dup2(empty_input, STDIN_FILENO);
-  else
-    pthread_kill(reader, number);
-  errno = earlier;
-}
-
-/* A script that is between two runs gets a moment to reach the next, which then saves its state. */
-static void on_terminate(int number) {
-  if (!is_reading && !is_polling && !was_terminated) alarm(GRACE_SECONDS);
-  was_terminated = 1;
-  if (is_reading) cut_input_off(number);
-}
-
-static void on_grace_over(int number) {
-  (void)number;
-  signal(SIGTERM, SIG_DFL);
-  raise(SIGTERM);
-}
-
-static void handle(int number, void (*handler)(int)) {
-  struct sigaction action = {.sa_flags = SA_RESTART};
-  action.sa_handler = handler;
-  sigaction(number, &action, NULL);
-}
-
-static int catch_signals(lua_State *L) {
-  (void)L;
-  handle(SIGINT, on_interrupt);
-  handle(SIGTERM, on_terminate);
-  handle(SIGUSR1, on_terminate); /* mpirun passes this one on, where it would kill on SIGTERM */
-  handle(SIGALRM, on_grace_over);
-  handle(SIGXFSZ, SIG_IGN); /* a file over its quota is then an ordinary error */
-  return 0;
-}
-
-/* Says whether a run is polling, and returns whether one was. */
-static int set_polling(lua_State *L) {
-  const bool was_polling = is_polling;
-  is_polling = lua_toboolean(L, 1);
-  if (was_terminated) alarm(is_polling ? 0 : GRACE_SECONDS);
-  lua_pushboolean(L, was_polling);
-  return 1;
-}
-
-/* "terminate", "interrupt" or nil, the same on all ranks. */
-static int poll_signals(lua_State *L) {
-  double seen[2] = {was_terminated, was_interrupted};
-  if (seen[1] > 0) was_interrupted = 0;
-  ylem_ranks_max(seen, 2);
-  if (seen[0] == 0 && seen[1] == 0) return 0;
-  lua_pushstring(L, seen[0] > 0 ? "terminate" : "interrupt");
-  return 1;
-}
-
-bool begin_reading(void) {
-  reader = pthread_self();
-  real_input = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-  empty_input = open("/dev/null", O_RDONLY | O_CLOEXEC);
-  atomic_thread_fence(memory_order_seq_cst);
-  is_reading = 1;
-  return !was_terminated;
-}
-
-void end_reading(void) {
-  is_reading = 0;
-  dup2(real_input, STDIN_FILENO);
-  if (real_input >= 0) close(real_input);
-  if (empty_input >= 0) close(empty_input);
-}
-
-int push_line(lua_State *L, const char *line, size_t length) {
-  if (line && !was_terminated)
-    lua_pushlstring(L, line, length);
-  else
-    lua_pushnil(L);
-  if (!lua_isnil(L, -1) || !was_terminated) return 1;
-  alarm(0);
-  lua_pushliteral(L, "terminate");
-  return 2;
-}
-
-/* As io.read(), and through the same buffer, but it gives up at SIGTERM or SIGUSR1. */
-static int read_line(lua_State *L) {
-  char *line = NULL;
-  size_t room = 0;
-  clearerr(stdin);
-  ssize_t length = begin_reading() ? getline(&line, &room, stdin) : -1;
-  end_reading();
-  if (length > 0 && line[length - 1] == '\n') length--;
-  const int results = push_line(L, length < 0 ? NULL : line, (size_t)length);
-  free(line);
-  return results;
-}
+enum { MOST_THREADS = 1024 };
 
 static int wall_clock(lua_State *L) {
   struct timespec now;
@@ -171,15 +50,8 @@ static int broadcast(lua_State *L) {
 }
 
 void add_process_functions(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"catch_signals", catch_signals},
-                                       {"set_polling", set_polling},
-                                       {"poll_signals", poll_signals},
-                                       {"read_line", read_line},
-                                       {"clock", wall_clock},
-                                       {"threads", threads},
-                                       {"rank", rank},
-                                       {"max_over_ranks", max_over_ranks},
-                                       {"broadcast", broadcast},
-                                       {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"clock", wall_clock},    {"threads", threads},
+                                       {"rank", rank},           {"max_over_ranks", max_over_ranks},
+                                       {"broadcast", broadcast}, {NULL, NULL}};
   luaL_register(L, NULL, FUNCTIONS);
 }

@@ -107,10 +107,11 @@ static void shield(posix_spawnattr_t *attributes) {
   posix_spawnattr_setflags(attributes, POSIX_SPAWN_SETSIGMASK);
 }
 
-/* run_program(name, input, output, errors): runs it, with no shell, on three files.
+/* run_program(name, input, output, errors, option): runs it, with no shell, on three files.
  * Returns its exit status, or nil if it could not start. */
 static int run_program(lua_State *L) {
-  char name[256];
+  char name[256], option[256];
+  snprintf(option, sizeof option, "%s", check_path(L, 5));
   snprintf(name, sizeof name, "%s", check_path(L, 1));
   const char *const files[] = {check_path(L, 2), check_path(L, 3), check_path(L, 4)};
   posix_spawn_file_actions_t actions;
@@ -121,8 +122,8 @@ static int run_program(lua_State *L) {
   posix_spawnattr_t attributes;
   shield(&attributes);
   pid_t child = 0;
-  const int failure =
-      posix_spawnp(&child, name, &actions, &attributes, (char *const[]){name, NULL}, environ);
+  const int failure = posix_spawnp(&child, name, &actions, &attributes,
+                                   (char *const[]){name, option, NULL}, environ);
   posix_spawn_file_actions_destroy(&actions);
   posix_spawnattr_destroy(&attributes);
   if (failure) return push_outcome(L, failure);

@@ -8,12 +8,15 @@ local gnuplot = {}
 local MISSING = "pictures need gnuplot; on Debian or Ubuntu, install it with: sudo apt install gnuplot-nox"
 local has_warned = false
 
----A string that gnuplot shows as it is. Inside quotes it would still run `commands`, so every sign is
----written in octal, with the leading zero that stops gnuplot from taking a following digit too.
+local ESCAPED = { ["'"] = [["'"]], ["\\"] = [["\\"]], ["\n"] = [["\n"]] }
+
+---An expression for a string that gnuplot shows as it is. Between single quotes it substitutes nothing, not even
+---`commands`. The few signs that cannot stand there are joined on, and other control characters become spaces.
 ---@param value string
 ---@return string
 function gnuplot.quote(value)
-  return '"' .. value:gsub("[^%w \128-\255]", function(sign) return ("\\0%03o"):format(sign:byte()) end) .. '"'
+  local function joined(sign) return ESCAPED[sign] and "'." .. ESCAPED[sign] .. ".'" or " " end
+  return "('" .. value:gsub("[%c'\\]", joined) .. "')"
 end
 
 ---@param path string
@@ -32,7 +35,7 @@ local function run(commands)
   local input, output, errors = os.tmpname(), os.tmpname(), os.tmpname()
   local file, failure = io.open(input, "wb")
   if file then failure = select(2, file:write(commands)) or select(2, file:close()) end
-  local status = not failure and core.run_program("gnuplot", input, output, errors)
+  local status = not failure and core.run_program("gnuplot", input, output, errors, "--default-settings")
   local _, picture, complaint = take(input), take(output), take(errors)
   if failure then check.fail("cannot write the commands for gnuplot: %s", failure) end
   if status and status ~= 0 then check.fail("gnuplot failed: %s", complaint:match "([^\n]*%S)%s*$" or status) end

@@ -85,3 +85,46 @@ t.test("a chart with no point to draw says so, and spares the rest of its page",
   t.contains(t.read(folder .. "/page.svg"), "no point to draw")
   t.contains(t.read(folder .. "/page.svg"), "drawn")
 end)
+
+t.test("text that a spreadsheet would take for a formula stays text, and reads back as it was", function()
+  local texts, output, row = { "=1+1", "+a", "-1", "@b", "'=c", "'d", '=e,"f"' }, t.folder() .. "/out", 0
+  local sim = t.collapse { output = output }
+  local function cell()
+    row = row + 1
+    return texts[row]
+  end
+  sim:every({ steps = 1 }, ylem.output.series { ["=name"] = cell, number = function() return -1.5 end })
+  sim:step(#texts - 1)
+  assert(not t.read(output .. "/series.csv"):find '[,\n]"?[=+@]')
+  t.contains(t.read(output .. "/series.csv"), ',"\'-1",-1.5\n')
+  local columns = ylem.output.read_series(output .. "/series.csv")
+  for index, text in ipairs(texts) do t.equal(columns["=name"][index], text) end
+  t.equal(columns.number[1], -1.5)
+end)
+
+t.test("labels need no octal escapes, and a user's own gnuplot settings change nothing", function()
+  local label = [[1-2 (3%) `touch hit` 'q' "d" \101 @x #;\]]
+  local folder = t.script(
+    ([[
+    ylem.plot.lines { curves = { { x = { 1, 2 }, y = { 1, 2 }, label = %q } }, title = %q, file = "a.svg" }]]):format(
+      label,
+      label
+    )
+  )
+  t.succeeds(t.command(folder, "run.lua"))
+  local plain = t.read(folder .. "/a.svg")
+  t.contains(plain:gsub("&quot;", '"'):gsub("&apos;", "'"), label)
+  assert(not io.open(folder .. "/hit") and not require("ylem.plot.gnuplot").quote(label):find '"\\%d')
+  t.write(folder .. "/.gnuplot", "set grid\nset output 'elsewhere'\nnonsense\n")
+  t.succeeds(t.command(folder, "run.lua", "HOME=" .. folder))
+  assert(t.read(folder .. "/a.svg") == plain)
+end)
+
+t.test("a compressed cut is written once, in whichever plane it lies", function()
+  local function written() return tonumber(t.read("/proc/self/io"):match "wchar: (%d+)") end
+  for _, plane in ipairs { "xy", "xz", "yz" } do
+    local sim, before = t.collapse { output = t.folder() .. "/out" }, written()
+    ylem.output.snapshot { fields = { "W" }, plane = plane, points = 200, compress = true }(sim)
+    t.below(written() - before, 2 * #t.read(sim.output .. "/snapshot_0000.h5"))
+  end
+end)

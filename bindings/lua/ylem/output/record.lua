@@ -71,7 +71,7 @@ local own = state.register {
 ---@return table
 local function contents(sim)
   local all, grid, earlier = settings_of(sim), sim.grid, own(sim).earlier
-  all.format, all.format_version, all.series_format_version = "ylem run", 1, 1
+  all.format, all.format_version, all.series_format_version = "ylem run", 1, 2
   all.script, all.arguments = process.script and process.script.path, process.arguments
   all.grid = { n = grid.n, length = grid.length, symmetry = grid.symmetry, stretch = grid.stretch }
   all.initial, all.gauges, all.earlier = sim.initial, {}, #earlier > 0 and earlier or nil

@@ -1,11 +1,13 @@
 /* Signals: ending a run with its state saved, and Ctrl-C at the prompt. */
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/ranks.h"
@@ -21,10 +23,24 @@ static volatile sig_atomic_t is_reading;
 static pthread_t reader;
 static int real_input, empty_input;
 
-static void on_interrupt(int number) {
-  (void)number;
-  if (!is_polling || was_interrupted) _exit(INTERRUPTED);
-  was_interrupted = 1;
+/* While the prompt runs a command: its Lua state, and how the library's own sources begin. */
+static lua_State *volatile commanded;
+static char library[PATH_MAX + 1];
+static volatile sig_atomic_t is_breaking;
+
+/* The library is left to finish what it is doing, so that its state stays whole. The hook stays
+ * until the prompt is back, in case the command catches the error. */
+static void break_off(lua_State *L, lua_Debug *frame) {
+  if (!lua_getinfo(L, "S", frame) || strncmp(frame->source, library, strlen(library)) == 0) return;
+  lua_pushliteral(L, "interrupted");
+  lua_error(L);
+}
+
+static void break_command(void) {
+  lua_State *const L = commanded;
+  if (!L) return;
+  is_breaking = 1;
+  lua_sethook(L, break_off, LUA_MASKCOUNT, 1);
 }
 
 /* The read then finds the end of its input, whether it is restarted or has yet to begin. Merely
@@ -38,11 +54,23 @@ static void cut_input_off(int number) {
   errno = earlier;
 }
 
+/* Each Ctrl-C that goes unheeded is more forceful: end the step, break off the command, exit. */
+static void on_interrupt(int number) {
+  if (is_reading || (is_polling && !was_interrupted && !is_breaking))
+    was_interrupted = 1;
+  else if (commanded && !is_breaking)
+    break_command();
+  else
+    _exit(INTERRUPTED);
+  if (is_reading) cut_input_off(number);
+}
+
 /* A script that is between two runs gets a moment to reach the next, which then saves its state. */
 static void on_terminate(int number) {
   if (!is_reading && !is_polling && !was_terminated) alarm(GRACE_SECONDS);
   was_terminated = 1;
   if (is_reading) cut_input_off(number);
+  if (!is_polling) break_command();
 }
 
 static void on_grace_over(int number) {
@@ -62,6 +90,7 @@ static int catch_signals(lua_State *L) {
   handle(SIGINT, on_interrupt);
   handle(SIGTERM, on_terminate);
   handle(SIGUSR1, on_terminate); /* mpirun passes this one on, where it would kill on SIGTERM */
+  if (signal(SIGHUP, SIG_IGN) != SIG_IGN) handle(SIGHUP, on_terminate); /* unless under nohup */
   handle(SIGALRM, on_grace_over);
   handle(SIGXFSZ, SIG_IGN); /* a file over its quota is then an ordinary error */
   return 0;
@@ -74,6 +103,28 @@ static int set_polling(lua_State *L) {
   if (was_terminated) alarm(is_polling ? 0 : GRACE_SECONDS);
   lua_pushboolean(L, was_polling);
   return 1;
+}
+
+/* begin_command(source): until end_command, a signal breaks off Lua code from any other source. */
+static int begin_command(lua_State *L) {
+  snprintf(library, sizeof library, "%s", luaL_checkstring(L, 1));
+  commanded = L;
+  return 0;
+}
+
+/* Returns whether the command was broken off. */
+static int end_command(lua_State *L) {
+  commanded = NULL;
+  if (is_breaking) lua_sethook(L, NULL, 0, 0);
+  lua_pushboolean(L, is_breaking);
+  is_breaking = was_interrupted = 0;
+  return 1;
+}
+
+static int interrupt_command(lua_State *L) {
+  (void)L;
+  break_command();
+  return 0;
 }
 
 /* "terminate", "interrupt" or nil, the same on all ranks. */
@@ -103,17 +154,19 @@ void end_reading(void) {
 }
 
 int push_line(lua_State *L, const char *line, size_t length) {
-  if (line && !was_terminated)
+  const char *signal_name = was_terminated ? "terminate" : was_interrupted ? "interrupt" : NULL;
+  was_interrupted = 0;
+  if (line && !signal_name)
     lua_pushlstring(L, line, length);
   else
     lua_pushnil(L);
-  if (!lua_isnil(L, -1) || !was_terminated) return 1;
+  if (!signal_name) return 1;
   alarm(0);
-  lua_pushliteral(L, "terminate");
+  lua_pushstring(L, signal_name);
   return 2;
 }
 
-/* As io.read(), and through the same buffer, but it gives up at SIGTERM or SIGUSR1. */
+/* As io.read(), and through the same buffer, but it gives up at a signal. */
 static int read_line(lua_State *L) {
   char *line = NULL;
   size_t room = 0;
@@ -127,10 +180,10 @@ static int read_line(lua_State *L) {
 }
 
 void add_signal_functions(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"catch_signals", catch_signals},
-                                       {"set_polling", set_polling},
-                                       {"poll_signals", poll_signals},
-                                       {"read_line", read_line},
-                                       {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {
+      {"catch_signals", catch_signals}, {"set_polling", set_polling},
+      {"poll_signals", poll_signals},   {"begin_command", begin_command},
+      {"end_command", end_command},     {"interrupt_command", interrupt_command},
+      {"read_line", read_line},         {NULL, NULL}};
   luaL_register(L, NULL, FUNCTIONS);
 }

@@ -35,7 +35,8 @@ static size_t bytes_in(const char *line, int characters) {
   return bytes;
 }
 
-/* Asks the Lua completer, with the word and the text before it, for a list of matches. */
+/* Asks the Lua completer, with the word, the text before it and how it came, for a list of matches.
+ */
 static char **complete(const char *word, int start, int end) {
   (void)end;
   rl_attempted_completion_over = 1;
@@ -43,7 +44,10 @@ static char **complete(const char *word, int start, int end) {
   lua_pushvalue(reader, COMPLETER_INDEX);
   lua_pushstring(reader, word);
   lua_pushlstring(reader, rl_line_buffer, bytes_in(rl_line_buffer, start));
-  const bool has_matches = lua_pcall(reader, 2, 1, 0) == 0 && lua_istable(reader, -1);
+  lua_pushstring(reader, is_pasting()                   ? "pasted"
+                         : has_more_input(STDIN_FILENO) ? "hurried"
+                                                        : "typed");
+  const bool has_matches = lua_pcall(reader, 3, 1, 0) == 0 && lua_istable(reader, -1);
   char **matches = has_matches ? rl_completion_matches(word, next_completion) : NULL;
   lua_pop(reader, 1);
   return matches;
@@ -55,7 +59,7 @@ static int read_key(FILE *input) {
   for (mbstate_t state = {0};;) {
     char byte = 0;
     wchar_t key = 0;
-    const ssize_t count = read(fileno(input), &byte, 1);
+    const ssize_t count = read_typed(fileno(input), &byte);
     if (count < 0 && errno == EINTR) {
       rl_forced_update_display();
       continue;
@@ -68,15 +72,17 @@ static int read_key(FILE *input) {
   }
 }
 
-/* read_line(prompt, completer) returns the line; nil at the end of input; or nil, "terminate". */
+/* read_line(prompt, completer) returns the line; nil at the end of input; or nil and a signal. */
 static int read_line(lua_State *L) {
   const char *prompt = luaL_checkstring(L, 1);
   luaL_checktype(L, COMPLETER_INDEX, LUA_TFUNCTION);
   if (reader) return luaL_error(L, "a line is already being read");
   reader = L;
   guard_terminal();
+  mark_pastes(true);
   char *line = begin_reading() ? readline(prompt) : NULL;
   end_reading();
+  mark_pastes(false);
   restore_terminal();
   reader = NULL;
   if (line && line[0]) add_history(line);

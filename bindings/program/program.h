@@ -18,4 +18,14 @@ void start_job(int *argc, char ***argv);
  */
 _Noreturn void end_job(int status, const char *message);
 
+/* Asks the terminal to bracket pasted text, or to stop doing so. */
+void mark_pastes(bool is_wanted);
+
+/* Like a read of one byte, with those brackets taken out. */
+long read_typed(int descriptor, char *byte);
+bool is_pasting(void);
+
+/* Whether more is already on its way, as it is in a paste that has no brackets. */
+bool has_more_input(int descriptor);
+
 #endif

@@ -57,8 +57,30 @@ terminal = Terminal("run.lua", "output=second")
 terminal.expect("million cells/s")
 terminal.type("\x03")
 terminal.expect("ylem> ")
-terminal.type("\x03")
-assert terminal.status() == 130
+for keys in ("half a li", "if true then\n"):  # Ctrl-C clears what was typed, and the run stays paused
+    terminal.type(keys)
+    terminal.expect("half a li" if "half" in keys else "  ... ")
+    terminal.type("\x03")
+    terminal.enter("6 * 7", "42")
+    terminal.expect("ylem> ")
+terminal.type("function spin() while true do end end\n")
+for endless in ("while true do end", "while true do pcall(spin) end", "while true do sim:step() end", "sim:run()"):
+    terminal.enter("print('go' .. 'ne') " + endless, "gone")
+    time.sleep(0.2)
+    terminal.type("\x03")
+    terminal.expect("interrupted")
+terminal.enter("\x1b[200~f = function(u)\n\treturn\tu.K\tend s = 'hamilt\t'\x1b[201~")
+terminal.enter("function g(u) return\tu.alpha,\t'a\tb' end")  # from a terminal that does not bracket a paste
+terminal.enter("sim:max(f) == sim:max 'K' and s == 'hamilt\\t' and select(2, g {}) == 'a\\tb'", "true")
+terminal.enter("1 != 2", "~=")
+terminal.enter("eta = 2 last = sim.steps + 5")
+terminal.enter("exit", "--resume goes on from")
+assert terminal.status() == 0
+for arguments in (["--resume", "run.lua", "output=second"], ["second/replay.lua"]):
+    terminal = Terminal(*arguments)
+    terminal.expect("finished\ttrue")
+    assert terminal.status() == 0
+assert open("second/final.h5", "rb").read() == open("second/replay/final.h5", "rb").read()
 
 terminal = Terminal("run.lua", "output=third")
 terminal.expect("million cells/s")

@@ -46,7 +46,7 @@ t.test("a rule can open the prompt, where a mark goes back", function()
     t.script(SCRIPT:gsub("sim:run%(%)", "sim:stop_when(function() if sim.steps == 2 then ylem.pause() end end) %0"))
   local output =
     piped(folder, "m = sim:mark()\nsim:step(3)\nsim.steps\nsim:rewind(m)\nsim.steps\ncontinue\n", "run.lua last=9")
-  t.contains(output, "step 2. Type continue to go on, help() for help, or Ctrl-C to exit\n5\n2\nfinished")
+  t.contains(output, "step 2. Type continue to go on, help() for help, or exit to leave\n5\n2\nfinished")
 end)
 
 t.test("help answers from the reference", function()

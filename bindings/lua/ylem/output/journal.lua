@@ -20,6 +20,7 @@ local text = require "ylem.util.text"
 ---@field failure? string
 ---@field visits? integer the hook's number
 ---@field typed? string
+---@field is_interruption? boolean Ctrl-C broke off what was typed
 ---@field memory? table all of it
 ---@field key? string one entry of it, with `value`
 ---@field value? any

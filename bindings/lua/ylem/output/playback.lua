@@ -78,6 +78,14 @@ function Playback:peek()
   return entry
 end
 
+---Whether Ctrl-C broke off a command here.
+---@return boolean?
+function Playback:is_interrupted() return self.entries[self.next] and self.entries[self.next].is_interruption end
+
+function Playback:pass_interruption()
+  if self:is_interrupted() then self:take() end
+end
+
 function Playback:catch_up()
   self.arrive()
   self:count_steps(self.taken)
@@ -98,6 +106,10 @@ end
 ---@return any ...
 function Playback:answer(entry, method, ...)
   if entry.failure then error(entry.failure, 0) end
+  if self:is_interrupted() then
+    if method.again then method.again(self.journal.sim, ...) end
+    error("interrupted", 0)
+  end
   if method.again then return method.again(self.journal.sim, ...) end
   local results = {}
   for index, box in ipairs(entry.results) do results[index] = data.copy(box[1]) end
@@ -196,11 +208,12 @@ function Playback:call(name, method, ...)
 end
 
 ---What was typed next; nil if nothing more was. At the checkpoint, that loads it.
----@return string?
+---@return string? code, boolean? is_void whether it was broken off before any call, and so might never end
 function Playback:next_typed()
   local entry = self:peek()
   if not entry then return self:catch_up() end
-  return entry.typed and self:take().typed or "continue"
+  if not entry.typed then return "continue" end
+  return self:take().typed, self:is_interrupted()
 end
 
 return Playback

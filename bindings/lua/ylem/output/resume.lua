@@ -132,19 +132,26 @@ end
 
 ---For the prompt: what the interrupted run was given next, if the script has not caught up yet.
 ---@param sim any
----@return string?
+---@return string? code, boolean? is_void
 function resume.next_typed(sim)
   local folder = place.folder(sim)
   if not folder or not engine.handle(sim) then return nil end
   local keeper = own(sim)
   if not keeper.journal and (not folder.is_waiting or notes_the_prompt(folder)) then keeper:start() end
-  return keeper.playback and keeper.playback:next_typed()
+  if keeper.playback then return keeper.playback:next_typed() end
 end
 
 ---@param sim any
 ---@param code string
 function resume.note_typed(sim, code)
   if place.folder(sim) and own(sim).journal then own(sim).journal:note_typed(code) end
+end
+
+---@param sim any
+function resume.note_interruption(sim)
+  local keeper = place.folder(sim) and own(sim)
+  if keeper and keeper.playback then return keeper.playback:pass_interruption() end
+  if keeper and keeper.journal then keeper.journal:add { is_interruption = true } end
 end
 
 events.on("created", function(sim, options)

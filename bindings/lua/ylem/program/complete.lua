@@ -39,7 +39,7 @@ end
 ---@param before string the line up to it
 ---@param environment table
 ---@return string[]
-return function(word, before, environment)
+local function matches_of(word, before, environment)
   local path, separator, stem = word:match "^(.+)([.:])([%w_]*)$"
   local is_in_string = select(2, before:gsub("[\"']", "")) % 2 == 1
   local names = is_in_string and field_names(environment)
@@ -51,4 +51,24 @@ return function(word, before, environment)
     if name:sub(1, #stem) == stem and not name:find "^__" then matches[#matches + 1] = prefix .. name end
   end
   return matches
+end
+
+local SHORTEST_HURRIED = 4
+
+---A tab stays a tab in a paste, and at the start of a line. Keys that come all at once may be a paste too, so there a
+---tab completes only what can be nothing but the start of one name.
+---@param word string
+---@param before string
+---@param manner "typed"|"hurried"|"pasted"
+---@param environment table
+---@return string[]
+return function(word, before, manner, environment)
+  local is_tab = manner == "pasted" or not (before .. word):find "%S"
+  local succeeded, matches = pcall(matches_of, word, before, environment)
+  matches = succeeded and matches or {}
+  if manner == "hurried" then
+    local is_member = word:find "[.:]" or before:find "[\"']$"
+    is_tab = is_tab or not is_member or #word:match "[%w_]*$" < SHORTEST_HURRIED or #matches ~= 1 or matches[1] == word
+  end
+  return is_tab and { word .. "\t" } or matches
 end

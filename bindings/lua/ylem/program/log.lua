@@ -6,7 +6,14 @@ local state = require "ylem.sim.state"
 
 local log = {}
 
-local lines = {}
+---@class ylem.Typed
+---@field step integer
+---@field code string
+---@field pause? integer the count of steps, if this is the first input of a pause in mid-run
+---@field interrupted? integer the count of steps when Ctrl-C broke it off
+
+---@type ylem.Typed[]
+local entries = {}
 
 ---@param value string
 ---@return string
@@ -17,11 +24,26 @@ local function quoted(value)
   return ("[%s[%s]%s]"):format(level, value, level)
 end
 
+---@return string
+local function lines()
+  local written = {}
+  for index, entry in ipairs(entries) do
+    local function count(name) return entry[name] and ("%s = %d, "):format(name, entry[name]) or "" end
+    written[index] = ("    { %s%s%scode = %s },"):format(
+      count "step",
+      count "pause",
+      count "interrupted",
+      quoted(entry.code)
+    )
+  end
+  return table.concat(written, "\n")
+end
+
 ---Writes the log, if the simulation has a folder. A full disk must not end the prompt.
 ---@param sim any
 function log.save(sim)
   local folder = place.folder(sim)
-  if not folder or folder.is_waiting or #lines == 0 then return end
+  if not folder or folder.is_waiting or #entries == 0 then return end
   local arguments = {}
   for index, argument in ipairs(process.arguments) do arguments[index] = ("%q"):format(argument) end
   local saved, failure = pcall(function()
@@ -30,13 +52,13 @@ function log.save(sim)
       folder:claim("replay.lua", true),
       table.concat({
         "-- What was typed at the prompt. Run this file with ylem to repeat the steered run.",
-        "-- `pause` counts the steps of all simulations up to a pause in mid-run.",
+        "-- `pause` and `interrupted` count the steps of all simulations up to a pause in mid-run, and up to a Ctrl-C.",
         'require("ylem").replay {',
-        "  format_version = 1,",
+        "  format_version = 2,",
         ("  script = %s,"):format(process.script and '"run_script.lua"' or "false"),
         ("  arguments = { %s },"):format(table.concat(arguments, ", ")),
         "  typed = {",
-        table.concat(lines, "\n"),
+        lines(),
         "  },\n}\n",
       }, "\n")
     )
@@ -46,14 +68,11 @@ end
 
 ---@param code string
 ---@param sim any
----@param opening? integer the count of steps, if this is the first input of a pause in mid-run
-function log.add(code, sim, opening)
-  local steps = state.is_simulation(sim) and sim.steps or 0
-  lines[#lines + 1] = ("    { step = %d, %scode = %s },"):format(
-    steps,
-    opening and ("pause = %d, "):format(opening) or "",
-    quoted(code)
-  )
+---@param pause? integer
+---@return ylem.Typed
+function log.add(code, sim, pause)
+  entries[#entries + 1] = { step = state.is_simulation(sim) and sim.steps or 0, code = code, pause = pause }
+  return entries[#entries]
 end
 
 return log

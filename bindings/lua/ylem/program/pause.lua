@@ -2,6 +2,7 @@
 local Playback = require "ylem.output.playback"
 local calls = require "ylem.sim.calls"
 local check = require "ylem.util.check"
+local command = require "ylem.program.command"
 local core = require "ylem.core"
 local engine = require "ylem.sim.engine"
 local events = require "ylem.sim.events"
@@ -43,7 +44,7 @@ function pause.after_script(banner) open(kept, { banner = banner }) end
 ---@param sim? ylem.Simulation
 ---@return string
 local function banner_for(sim)
-  return ("paused%s. Type continue to go on, help() for help, or Ctrl-C to exit"):format(
+  return ("paused%s. Type continue to go on, help() for help, or exit to leave"):format(
     sim and (" at t = %.6g, step %d"):format(sim.t, sim.steps) or ""
   )
 end
@@ -62,6 +63,8 @@ end
 events.on("between_steps", function(sim, has_stepped)
   local signal = has_stepped and core.poll_signals()
   if signal == "terminate" or signal == "interrupt" and not is_possible() then signals.leave(sim, signal) end
+  local is_cut_short = signal == "interrupt" or has_stepped and prompt.replay and prompt.replay:is_interrupted()
+  if is_cut_short and command.is_running() then command.interrupt() end
   local is_due = is_requested or signal == "interrupt"
   if prompt.replay then is_due = prompt.replay:is_pausing() end
   is_requested = false

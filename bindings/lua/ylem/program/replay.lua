@@ -9,7 +9,7 @@ local prompt = require "ylem.program.prompt"
 local script = require "ylem.program.script"
 
 ---@class ylem.Replay
----@field typed { step: integer, pause?: integer, code: string }[]
+---@field typed ylem.Typed[]
 ---@field next integer
 local Replay = {}
 Replay.__index = Replay
@@ -18,13 +18,17 @@ Replay.__index = Replay
 ---@return boolean
 function Replay:is_pausing() return self.typed[self.next] ~= nil and self.typed[self.next].pause == process.steps end
 
----@return string?
+---Whether Ctrl-C broke off the command in progress at this step.
+---@return boolean
+function Replay:is_interrupted() return self.next > 1 and self.typed[self.next - 1].interrupted == process.steps end
+
+---@return string? code, boolean? is_void whether it was broken off before any step, and so might never end
 function Replay:next_code()
   local entry = self.typed[self.next]
   if not entry or (entry.pause and entry.pause ~= process.steps) then return nil end
   self.next = self.next + 1
   process.inform("step %d> %s", entry.step, entry.code)
-  return entry.code
+  return entry.code, entry.interrupted == process.steps
 end
 
 local ENTRY = check.kind(
@@ -50,7 +54,7 @@ end
 ---@param options { format_version: integer, script: string|false, arguments: string[], typed: table[] }
 local function run(options)
   options = check.options("ylem.replay", options, {
-    format_version = { check.integer(1, 1), required = true },
+    format_version = { check.integer(1, 2), required = true },
     script = { check.either(check.path, check.kind("false", function(v) return v == false end)), required = true },
     arguments = {
       check.list(check.kind("name=value", function(v) return type(v) == "string" and v:find "=" end)),

@@ -71,13 +71,16 @@ function scope.new(sim)
   local provided = { ylem = ylem, help = ylem.help }
   local function get(_, name)
     if name == "sim" then return sim or process.newest.sim end
+    if name == "_" then return provided._ end
     if bindings[name] then return (select(2, debug.getupvalue(bindings[name].owner, bindings[name].index))) end
     if locals[name] ~= nil then return locals[name] end
     if _G[name] ~= nil then return _G[name] end
     return provided[name]
   end
   local function set(_, name, value)
-    if name == "sim" then
+    if name == "_" then
+      provided._ = value
+    elseif name == "sim" then
       sim = value
     elseif bindings[name] then
       debug.setupvalue(bindings[name].owner, bindings[name].index, value)

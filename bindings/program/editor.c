@@ -61,6 +61,7 @@ static int read_key(FILE *input) {
     wchar_t key = 0;
     const ssize_t count = read_typed(fileno(input), &byte);
     if (count < 0 && errno == EINTR) {
+      fputs("\r", stdout);
       rl_forced_update_display();
       continue;
     }

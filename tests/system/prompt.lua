@@ -71,3 +71,18 @@ t.test("a signal at the prompt after a script saves the run, with what was typed
   assert(not output:find "too late")
   t.contains(require("ylem.core").checkpoint_notes(folder .. "/out/checkpoint_000001.h5"), "sim:step(4)")
 end)
+
+t.test("slips at the prompt are laid at its own line, with a hint", function()
+  local output =
+    piped(t.script(SCRIPT), "sim:run(1)\nTrue\nsqrt(2)\nsim:max(alpha)\n?alpha\n6 * 7\n_ + 1\n", "-i run.lua last=1")
+  for _, part in ipairs {
+    "prompt:1: write sim:run {",
+    "Lua writes it 'true'",
+    "'math.sqrt'",
+    'sim:max "alpha"',
+    "the lapse",
+    "43",
+  } do
+    t.contains(output, part)
+  end
+end)

@@ -3,6 +3,7 @@ local check = require "ylem.util.check"
 local core = require "ylem.core"
 local pretty = require "ylem.program.pretty"
 local process = require "ylem.util.process"
+local scope = require "ylem.program.scope"
 local script = require "ylem.program.script"
 local vm = require "jit.util"
 
@@ -43,7 +44,10 @@ local HABITS = {
 ---@return boolean? is_unfinished
 local function compile(code)
   local expression, complaint = load("return " .. code:gsub("^=", ""), "=prompt", "t")
-  if expression then return expression end
+  -- A tail call would leave no frame for an error to name.
+  if expression then
+    return code:find "%S" and load("return select(1, " .. code:gsub("^=", "") .. "\n)", "=prompt", "t") or expression
+  end
   local statements = code:gsub("^%s*local%s+(function%s)", "%1"):gsub("^%s*local%s+([%w_%s,]+=)", "%1")
   local chunk, message = load(statements, "=prompt", "t")
   if chunk then return chunk end
@@ -71,12 +75,14 @@ end
 
 ---@param environment table
 ---@param ... any
+---@return boolean whether it is anything but nil
 local function show(environment, ...)
   local shown = {}
   for index = 1, select("#", ...) do shown[index] = pretty((select(index, ...))) end
-  if #shown == 0 then return end
+  if #shown == 0 then return true end
   print(table.concat(shown, "\t"))
-  environment._ = ...
+  if ... ~= nil then environment._ = ... end
+  return ... ~= nil
 end
 
 ---@param code string
@@ -91,16 +97,18 @@ function command.run(code, environment)
     jit.flush()
     core.begin_command("@" .. check.library_folder)
     succeeded, failure = xpcall(
-      function() show(environment, setfenv(chunk, environment)()) end,
+      function() return show(environment, setfenv(chunk, environment)()) end,
       function(raised) return raised == INTERRUPTED and raised or script.explain(raised) end
     )
     was_broken_off, depth = core.end_command(), depth - 1
     if depth > 0 then core.begin_command("@" .. check.library_folder) end
     compile_users_functions(depth > 0 and jit.off or jit.on)
   end
+  local hint = scope.take_hint(environment)
+  if succeeded and hint and not failure then process.warn("%s", hint) end
   if succeeded then return false end
   command.has_failed = true
-  process.warn("%s", was_broken_off and INTERRUPTED or tostring(failure))
+  process.warn("%s", was_broken_off and INTERRUPTED or tostring(failure) .. (hint and "; " .. hint or ""))
   return was_broken_off or failure == INTERRUPTED
 end
 

@@ -68,7 +68,7 @@ end
 ---@param name string
 ---@param names string[] the script's locals
 ---@return string
-local function advice(name, names)
+function globals.advice(name, names)
   if PYTHON[name] then return ("; Lua writes it '%s'"):format(PYTHON[name]) end
   if rawget(math, name) then return ("; did you mean 'math.%s'?"):format(name) end
   for _, global in ipairs(text.keys(_G)) do names[#names + 1] = global end
@@ -95,7 +95,13 @@ function globals.watch(path)
     judged[frame.currentline .. name] = true
     local use, names = purpose(frame.func, frame.currentline, name), local_names(source)
     if use == "uses" or (use == "asks" and is_suspect(name, names)) then
-      process.warn("%s:%d: '%s' was never set, so it is nil%s", path, frame.currentline, name, advice(name, names))
+      process.warn(
+        "%s:%d: '%s' was never set, so it is nil%s",
+        path,
+        frame.currentline,
+        name,
+        globals.advice(name, names)
+      )
     end
   end
   local function read(_, name)

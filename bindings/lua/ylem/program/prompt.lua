@@ -39,6 +39,15 @@ local function read_line(label, environment)
   return line, signal
 end
 
+---"help", "help name" and "?name" are short for calls of help.
+---@param code string
+---@return string
+local function as_lua(code)
+  local subject = code:match "^%s*help%s+([%w_.:]+)%s*$" or code:match "^%s*%?%s*([%w_.:]+)%s*$"
+  if subject then return subject == "sim" and "help(sim)" or ("help %q"):format(subject) end
+  return (code:find "^%s*help%s*$" or code:find "^%s*%?%s*$") and "help()" or code
+end
+
 ---Reads lines until they make a whole piece of Lua. Ctrl-C starts again. Returns nil at the end of input.
 ---@param environment table
 ---@return string?
@@ -57,7 +66,7 @@ local function read_code(environment)
     else
       code = code and code .. "\n" .. line or line
     end
-  until code and not command.is_unfinished(code)
+  until code and not command.is_unfinished(as_lua(code))
   return code
 end
 
@@ -115,7 +124,7 @@ function prompt.run(sim, how)
     save_log()
     if status then leave(how.is_in_run and sim or nil, status) end
     if is_new then resume.note_typed(sim, code) end
-    if is_void or word ~= "continue" and command.run(word == "help" and "help()" or code, environment) then
+    if is_void or word ~= "continue" and command.run(as_lua(code), environment) then
       if entry then entry.interrupted = process.steps end
       resume.note_interruption(sim)
     end

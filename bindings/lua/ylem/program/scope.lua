@@ -2,11 +2,16 @@
 -- and then the globals. So `eta = 2` reaches a gauge even if the script wrote `local eta`.
 local check = require "ylem.util.check"
 local gauge = require "ylem.sim.gauge"
+local globals = require "ylem.program.globals"
 local hooks = require "ylem.sim.hooks"
 local process = require "ylem.util.process"
 local state = require "ylem.sim.state"
+local text = require "ylem.util.text"
+local variables = require "ylem.formula.variables"
 
 local scope = {}
+
+local last_unset
 
 ---@alias ylem.Binding { owner: function, index: integer }
 
@@ -75,6 +80,7 @@ function scope.new(sim)
     if bindings[name] then return (select(2, debug.getupvalue(bindings[name].owner, bindings[name].index))) end
     if locals[name] ~= nil then return locals[name] end
     if _G[name] ~= nil then return _G[name] end
+    last_unset = provided[name] == nil and name or last_unset
     return provided[name]
   end
   local function set(_, name, value)
@@ -94,6 +100,24 @@ function scope.new(sim)
     {},
     { __index = get, __newindex = set, sources = { bindings, locals, provided, _G, { sim = true, continue = true } } }
   )
+end
+
+---Advice on the last name that was read without having been set, if there was one since the last call.
+---@param environment table
+---@return string?
+function scope.take_hint(environment)
+  local name, names = last_unset, {}
+  last_unset = nil
+  if type(name) ~= "string" then return nil end
+  if name == "u" or variables.is_built_in(name) then
+    return ('a field is read by its name, as in sim:max "%s", or inside a function(u)'):format(
+      name == "u" and "K" or name
+    )
+  end
+  for _, source in ipairs(getmetatable(environment).sources) do
+    for _, known in ipairs(text.keys(source)) do names[#names + 1] = known end
+  end
+  return ("'%s' was never set%s"):format(name, globals.advice(name, names))
 end
 
 return scope

@@ -1,13 +1,11 @@
 #include "base/memory.h"
 
-#include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include "base/error.h"
+#include "base/machine.h"
 #include "base/ranks.h"
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
@@ -39,32 +37,9 @@ void *ylem_allocate(size_t count, size_t size, ylem_error *error) {
   return memory;
 }
 
-/* The number that follows `label` at the start of a line, or infinity. */
-static double number_in_file(const char *path, const char *label) {
-  FILE *file = fopen(path, "r");
-  if (!file) return INFINITY;
-  double number = INFINITY;
-  char line[256];
-  while (isinf(number) && fgets(line, sizeof line, file)) {
-    if (strncmp(line, label, strlen(label)) != 0) continue;
-    char *end = NULL;
-    const double parsed = strtod(line + strlen(label), &end);
-    if (end != line + strlen(label)) number = parsed;
-  }
-  fclose(file);
-  return number;
-}
-
-static double available_bytes(void) {
-  const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  const double unused = 1024 * number_in_file("/proc/meminfo", "MemAvailable:");
-  const double container = number_in_file("/sys/fs/cgroup/memory.max", "");
-  return fmin(installed, fmin(unused, container));
-}
-
 ylem_status ylem_check_memory(double bytes, ylem_error *error) {
   const double needed = bytes * ylem_ranks_on_machine();
-  const double available = available_bytes();
+  const double available = ylem_available_bytes();
   if (needed <= available) return YLEM_OK;
   return YLEM_FAIL(error, YLEM_NO_MEMORY,
                    "this needs %.1f GB of memory and %.1f GB is available: lower n, or use a "

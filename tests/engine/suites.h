@@ -7,6 +7,7 @@
 #include "ylem.h"
 
 TCase *base_tests(void);
+TCase *machine_tests(void);
 TCase *interface_tests(void);
 TCase *allocation_tests(void);
 

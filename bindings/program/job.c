@@ -1,17 +1,26 @@
 /* The start and the end of the process, alone or as one of several ranks. */
+#define _GNU_SOURCE /* NOLINT: for sched_getaffinity */
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/machine.h"
 #include "base/ranks.h"
 #include "io/store.h"
 #include "program.h"
 
-static bool was_launched_in_parallel(void) {
-  const char *const sizes[] = {getenv("OMPI_COMM_WORLD_SIZE"), getenv("PMI_SIZE"),
-                               getenv("SLURM_STEP_NUM_TASKS")};
-  for (int n = 0; n < 3; n++)
-    if (sizes[n] && strtol(sizes[n], NULL, 10) > 1) return true;
-  return false;
+/* The value of the first of these variables that is set, or 0. */
+static long first_set(const char *const names[]) {
+  for (; *names; names++) {
+    const char *value = getenv(*names);
+    if (value) return strtol(value, NULL, 10);
+  }
+  return 0;
+}
+
+/* mpirun may itself start its processes through srun, so its own count comes first. */
+static long launched_count(void) {
+  return first_set(
+      (const char *const[]){"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS", NULL});
 }
 
 static void say(const char *message) {
@@ -22,23 +31,55 @@ static void say(const char *message) {
 #ifdef YLEM_MPI
 #include <mpi.h>
 #include <omp.h>
+#include <sched.h>
 #include <unistd.h>
 
 /* Ranks meet here to end. It is apart from the engine's traffic, which a failed rank has left. */
 static MPI_Comm farewell = MPI_COMM_NULL;
 
-/* Ranks that are not bound to cores of their own must not each take them all. */
+static int first_core(void) {
+  cpu_set_t mask;
+  if (sched_getaffinity(0, sizeof mask, &mask) != 0) return 0;
+  size_t core = 0;
+  while (core < CPU_SETSIZE && !CPU_ISSET(core, &mask)) core++;
+  return (int)core;
+}
+
+/* Ranks that are bound to the same cores, or to none, must not each take them all. */
 static void share_cores(void) {
-  const long share = sysconf(_SC_NPROCESSORS_ONLN) / ylem_ranks_on_machine();
-  if (!getenv("OMP_NUM_THREADS") && share < omp_get_max_threads())
-    omp_set_num_threads(share > 1 ? (int)share : 1);
+  MPI_Comm machine = MPI_COMM_NULL, same_cores = MPI_COMM_NULL;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  MPI_Comm_split(machine, first_core(), 0, &same_cores);
+  int sharing = 1;
+  MPI_Comm_size(same_cores, &sharing);
+  MPI_Comm_free(&same_cores);
+  MPI_Comm_free(&machine);
+  ylem_fit_threads(sharing, ylem_ranks_on_machine());
+}
+
+#define HOW_TO_LAUNCH \
+  "Launch with srun --mpi=pmix (srun --mpi=list shows the choices), or with this MPI's own " \
+  "mpirun. For independent runs, use a build without MPI"
+
+static const char UNCONNECTED[] = "several tasks were started, but MPI did not connect them, so "
+                                  "each would repeat the whole run. " HOW_TO_LAUNCH;
+
+/* Open MPI would abort before we could speak. This cannot be a refusal, because an MPI that is
+ * linked to Slurm's own PMI library needs none of these variables. */
+static void warn_of_missing_pmi(void) {
+  if (getenv("PMIX_RANK") || getenv("PMI_SIZE") || getenv("OMPI_COMM_WORLD_SIZE")) return;
+  const char *task = getenv("SLURM_PROCID");
+  if (task && strtol(task, NULL, 10) == 0)
+    say("srun gave these tasks no PMI, so MPI may fail to start. " HOW_TO_LAUNCH);
 }
 
 void start_job(int *argc, char ***argv) {
-  if (!was_launched_in_parallel() && !getenv("PMIX_RANK")) return;
+  if (launched_count() <= 1 && !getenv("PMIX_RANK")) return;
+  warn_of_missing_pmi();
   int provided = 0;
   MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_dup(MPI_COMM_WORLD, &farewell);
+  if (ylem_rank_count() == 1 && launched_count() > 1) end_job(EXIT_FAILURE, UNCONNECTED);
   share_cores();
   if (provided < MPI_THREAD_FUNNELED && omp_get_max_threads() > 1)
     end_job(EXIT_FAILURE, "this MPI does not allow threads; set OMP_NUM_THREADS=1");
@@ -78,10 +119,14 @@ void end_job(int status, const char *message) {
 
 #else
 
+/* Independent runs are launched one to a task. But whoever uses mpirun most likely wants one run.
+ */
 void start_job(__attribute__((unused)) int *argc, __attribute__((unused)) char ***argv) {
-  if (was_launched_in_parallel())
-    end_job(EXIT_FAILURE, "this build has no MPI, so every rank would repeat the whole run; build "
-                          "with -DYLEM_MPI=ON");
+  const bool is_mpirun = getenv("OMPI_COMM_WORLD_SIZE") || getenv("MPI_LOCALNRANKS");
+  const long rank = first_set((const char *const[]){"OMPI_COMM_WORLD_RANK", "PMI_RANK", NULL});
+  if (is_mpirun && launched_count() > 1 && rank == 0)
+    say("this build has no MPI, so each process runs the whole script by itself; to share one run "
+        "between them, build with -DYLEM_MPI=ON");
 }
 
 void end_job(int status, const char *message) {

@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/machine.h"
 #include "io/files.h"
 #include "module.h"
 
@@ -84,6 +85,57 @@ static int publish(lua_State *L) {
   return push_status(L, ylem_publish_file(check_path(L, 1), check_path(L, 2), &error), &error);
 }
 
+static void push_identity(lua_State *L, const struct stat *status) {
+  char identity[48];
+  snprintf(identity, sizeof identity, "%llx:%llx", (unsigned long long)status->st_dev,
+           (unsigned long long)status->st_ino);
+  lua_pushstring(L, identity);
+}
+
+/* A string that is the same for all paths to one file; nil if there is none. */
+static int identify(lua_State *L) {
+  struct stat status;
+  if (stat(check_path(L, 1), &status) != 0) return push_outcome(L, errno);
+  push_identity(L, &status);
+  return 1;
+}
+
+/* These are fcntl's locks, because NFS passes them on to its server, and no child inherits them. */
+static const char LOCK[] = "lock";
+static const struct flock WHOLE_FILE = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+
+static void close_lock(void *file) { fclose(file); }
+
+/* Opens a file for `lock`, and makes it if need be. */
+static int open_lock(lua_State *L) {
+  const char *path = check_path(L, 1);
+  Handle *owner = push_handle(L, LOCK, close_lock);
+  owner->object = fopen(path, "ae");
+  return owner->object ? 1 : push_outcome(L, errno);
+}
+
+/* Returns the file's identity; and if it failed, why, and whether another process has the lock. */
+static int lock(lua_State *L) {
+  const int file = fileno(check_handle(L, 1, LOCK));
+  struct stat status;
+  if (fstat(file, &status) != 0) return luaL_error(L, "cannot lock: %s", strerror(errno));
+  const int failure = fcntl(file, F_SETLK, &WHOLE_FILE) == 0 ? 0 : errno;
+  push_identity(L, &status);
+  if (!failure) return 1;
+  lua_pushstring(L, strerror(failure));
+  lua_pushboolean(L, failure == EAGAIN || failure == EACCES);
+  return 3;
+}
+
+/* By another process. Asking drops any lock that this one has on the file. */
+static int is_locked(lua_State *L) {
+  const int file = open(check_path(L, 1), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+  struct flock found = WHOLE_FILE;
+  lua_pushboolean(L, file >= 0 && fcntl(file, F_GETLK, &found) == 0 && found.l_type != F_UNLCK);
+  if (file >= 0) close(file);
+  return 1;
+}
+
 /* The columns and rows of the terminal on this descriptor, or nil if it is not one. */
 static int terminal_size(lua_State *L) {
   const int descriptor = to_int(L, luaL_checknumber(L, 1));
@@ -140,6 +192,9 @@ void add_system_functions(lua_State *L) {
       {"list_folder", list_folder}, {"real_path", real_path},
       {"truncate", truncate_file},  {"sync", sync_file},
       {"publish", publish},         {"terminal_size", terminal_size},
-      {"run_program", run_program}, {NULL, NULL}};
+      {"run_program", run_program}, {"identify", identify},
+      {"open_lock", open_lock},     {"lock", lock},
+      {"is_locked", is_locked},     {NULL, NULL}};
   luaL_register(L, NULL, FUNCTIONS);
+  ylem_fit_threads(1, 1); /* here, so that it holds for the module under any Lua */
 }

@@ -178,6 +178,30 @@ t.test("a path may hold a colon", function()
   t.succeeds(on(2, folder, "run.lua load=at:noon/checkpoint_000002.h5"))
 end)
 
+t.test("ranks hold their folder against another process", function()
+  local folder = t.script [[
+    local grid, initial = ylem.grid { n = 12, length = 8 }, ylem.initial.adm { rho0 = 0.1 }
+    ylem.simulation { grid = grid, initial = initial, output = "out", overwrite = true }
+    os.execute(os.getenv "MEANWHILE" or "true")]]
+  local function around(command) return "MEANWHILE=" .. t.quote("unset MEANWHILE; " .. command) end
+  t.contains(t.succeeds(on(2, folder, "run.lua", around(t.command(folder, "run.lua")))), "in use by another process")
+  local output = t.succeeds(t.command(folder, "run.lua", around(on(2, folder, "run.lua"))))
+  t.contains(output, "in use by another process")
+  t.equal(select(2, output:gsub("ylem: ", "")), 1)
+end)
+
+t.test("tasks that MPI leaves unconnected are refused", function()
+  local alone = "SLURM_STEP_NUM_TASKS=4 OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_btl=self OMPI_MCA_pml=ob1"
+  local output, status = t.shell(("%s %s %s --version"):format(ALLOWED, alone, PARALLEL))
+  fails_once(output, status, "MPI did not connect them")
+end)
+
+t.test("ranks divide the cores that they share", function()
+  local cores = tonumber(t.succeeds "env -u OMP_NUM_THREADS nproc")
+  local output = t.succeeds(on(2, t.folder(), "--version", nil, "--bind-to none env -u OMP_NUM_THREADS"))
+  t.below(tonumber(output:match "(%d+) thread"), math.max(1, cores / 2) + 0.1)
+end)
+
 local function check_steered(first, last)
   for seed = first, last do
     local function launch(folder, arguments, environment) return on(math.random(3), folder, arguments, environment) end

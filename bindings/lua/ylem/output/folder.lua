@@ -3,6 +3,7 @@
 local check = require "ylem.util.check"
 local files = require "ylem.util.files"
 local json = require "ylem.util.json"
+local lock = require "ylem.output.lock"
 local process = require "ylem.util.process"
 local text = require "ylem.util.text"
 
@@ -54,6 +55,7 @@ end
 ---@param may_overwrite boolean
 function Folder.check(path, may_overwrite)
   if Folder.redirect or not Folder.holds_run(path) then return end
+  if not process.check then lock.check(path) end
   if files.read(path .. "/" .. MANIFEST):sub(1, #HEADING) ~= HEADING then
     check.fail("the folder %s has a %s that is not ylem's; choose another output", path, MANIFEST)
   end
@@ -123,13 +125,29 @@ function Folder:check_same_run()
   )
 end
 
----A new folder appears with its manifest, so that no kill can leave one that nothing accounts for.
+---A new folder appears locked and with its manifest, so that no kill can leave one that nothing accounts for.
+---@return boolean is_made false if another process was first
 function Folder:make()
-  if files.inspect(self.path) or self.path:find "[/.]$" then return files.make_folder(self.path) end
   local draft = self.path .. ".partial"
-  files.make_folder(draft)
-  files.write(draft .. "/" .. MANIFEST, self.heading)
-  files.rename(draft, self.path)
+  local is_made, failure = pcall(function()
+    files.make_folder(draft)
+    lock.take(draft, self)
+    files.write(draft .. "/" .. MANIFEST, self.heading)
+    files.rename(draft, self.path)
+  end)
+  if is_made then return true end
+  if not files.inspect(self.path) then error(failure, 0) end
+  for _, name in ipairs { "/" .. MANIFEST, "/" .. lock.FILE, "" } do files.remove(draft .. name) end
+  return false
+end
+
+---Makes the folder this process's own. Another may have used it since it was checked.
+---@param may_overwrite boolean
+function Folder:acquire(may_overwrite)
+  if not files.inspect(self.path) and not self.path:find "[/.]$" and self:make() then return end
+  files.make_folder(self.path)
+  lock.take(self.path, self)
+  Folder.check(self.path, may_overwrite)
 end
 
 ---@param path string
@@ -147,7 +165,9 @@ function Folder.open(path, may_overwrite)
   path = Folder.redirect and Folder.redirect(path) or path
   local state, replaced = { names = {}, sizes = {}, notes = {} }, opened[path] or 0
   local folder = { path = path, heading = heading_for(path, replaced), reserved = {}, is_waiting = true, state = state }
-  local checkpoints = setmetatable(folder, Folder):checkpoints()
+  setmetatable(folder, Folder)
+  if not process.check then folder:acquire(may_overwrite) end
+  local checkpoints = folder:checkpoints()
   local is_resuming = process.resume and replaced == 0
   if is_resuming and may_overwrite and Folder.read_manifest(path).replaced then
     process.warn(
@@ -162,7 +182,6 @@ function Folder.open(path, may_overwrite)
   if #checkpoints > 0 and not Folder.holds_run(path) then
     check.fail("%s exists already; choose another output", checkpoints[1])
   end
-  folder:make()
   for _, checkpoint in ipairs(checkpoints) do files.remove(checkpoint) end
   folder:prune_marks {}
   folder:keep_only {}

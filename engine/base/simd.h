@@ -91,12 +91,19 @@ INLINE bool any_greater(vec a, vec b) {
 #endif
 }
 
+#ifdef __clang__
+#define SHUFFLE __builtin_shufflevector
+#else /* gcc has that one only from version 12 */
+typedef int64_t lane_numbers __attribute__((vector_size(8 * LANES)));
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (lane_numbers){__VA_ARGS__})
+#endif
+
 #if LANES == 8
 #define WINDOW(a, b, s) ((vec)_mm512_alignr_epi64((__m512i)(b), (__m512i)(a), s))
 #elif LANES == 4
-#define WINDOW(a, b, s) __builtin_shufflevector(a, b, s, (s) + 1, (s) + 2, (s) + 3)
+#define WINDOW(a, b, s) SHUFFLE(a, b, s, (s) + 1, (s) + 2, (s) + 3)
 #elif LANES == 2
-#define WINDOW(a, b, s) __builtin_shufflevector(a, b, s, (s) + 1)
+#define WINDOW(a, b, s) SHUFFLE(a, b, s, (s) + 1)
 #endif
 
 #if LANES > 1

@@ -21,6 +21,10 @@
 #elif defined(__AVX2__)
 #define LANES 4
 #define X86(name) _mm256_##name
+#elif defined(__aarch64__)
+#define LANES 2
+#define NEON
+#include <arm_neon.h>
 #else
 #define LANES 2
 #endif
@@ -67,8 +71,12 @@ INLINE vec vsqrt(vec a) { return X86(sqrt_pd)(a); }
 INLINE vec vmin(vec a, vec b) { return choose(a < b, a, b); }
 INLINE vec vmax(vec a, vec b) { return choose(a > b, a, b); }
 INLINE vec vsqrt(vec a) {
+#ifdef NEON
+  return (vec)vsqrtq_f64((float64x2_t)a);
+#else
   FOR_LANES(lane) LANE(a, lane) = sqrt(LANE(a, lane));
   return a;
+#endif
 }
 #endif
 
@@ -84,6 +92,8 @@ INLINE bool any_greater(vec a, vec b) {
   return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ);
 #elif LANES == 4
   return _mm256_movemask_pd((vec)(a > b));
+#elif defined(NEON)
+  return vmaxvq_u32((uint32x4_t)(a > b));
 #else
   bool found = false;
   FOR_LANES(lane) found |= LANE(a, lane) > LANE(b, lane);

@@ -19,9 +19,13 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# No -ffast-math: non-finite values must be seen, and sums must keep their order.
-add_compile_options(-fno-math-errno -ffp-contract=fast -Wall -Wextra -Wpedantic -Wshadow -Wconversion
-                    -Wstrict-prototypes -Wmissing-prototypes $<$<BOOL:${YLEM_WERROR}>:-Werror>)
+# A user's -ffast-math is undone: non-finite values must be seen, and sums must keep their order.
+# Given to the linker, it would flush small numbers to zero in the whole process.
+string(REPLACE "-Ofast" "-O3" CMAKE_C_FLAGS "${CMAKE_C_FLAGS}")
+add_link_options(-fno-fast-math $<$<C_COMPILER_ID:GNU>:-fno-unsafe-math-optimizations>)
+add_compile_options(-fno-fast-math -fno-math-errno -ffp-contract=fast)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes
+                    $<$<BOOL:${YLEM_WERROR}>:-Werror>)
 if(YLEM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1)
   # Tracking scopes would keep every tensor in memory, which is too slow to test with.

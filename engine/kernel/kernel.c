@@ -226,8 +226,8 @@ static void evaluate(const ylem_domain *domain, const double *state, const ylem_
 
 /* The build names the variant, and its flags must bear the name out. */
 enum { LANES_OF_baseline = 2, LANES_OF_avx2 = 4, LANES_OF_avx512 = 8 };
-#define DEFINE_NAMED(name)                                                                         \
-  _Static_assert(LANES == LANES_OF_##name, "the flags are not those of the " #name " kernel");     \
+#define DEFINE_NAMED(name) \
+  _Static_assert(LANES == LANES_OF_##name, "the flags are not those of the " #name " kernel"); \
   const ylem_kernel ylem_kernel_##name = {#name, LANES, advance, recover, cfl_rate, evaluate}
 #define DEFINE_KERNEL(variant) DEFINE_NAMED(variant)
 

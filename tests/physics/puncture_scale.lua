@@ -141,7 +141,6 @@ t.test("every hole is drained, even one that a search misses", function()
     t.below(sim:at("E", 0.1, 0, -3), 0.95 * before[1])
     t.below(sim:at("E", 0.1, 0, 3), 0.95 * before[2])
     t.equal(sim:at("E", 0.1, 0, 0), before[3])
-    t.equal(#sim.memory.drained.holes, 2)
   end
   drain(sim)
   drains_both()

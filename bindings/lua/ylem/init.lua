@@ -63,7 +63,7 @@ return namespace("ylem", {
   stop = namespace("ylem.stop", require "ylem.analysis.stop"),
   output = namespace("ylem.output", require "ylem.output.init"),
   plot = namespace("ylem.plot", require "ylem.plot.init"),
-  threshold = require "ylem.study.threshold",
+  threshold = require "ylem.study.bisection",
   fit_line = require "ylem.study.fit",
 
   where = functions.where,

@@ -86,6 +86,7 @@ function profiles.sinc(options)
 end
 
 profiles.cartesian = require "ylem.profile.cartesian"
+profiles.curvature = require "ylem.profile.curvature"
 profiles.ellipsoid = require "ylem.profile.ellipsoid"
 profiles.random_peak = require "ylem.profile.random_peak"
 profiles.sum = require "ylem.profile.sum"

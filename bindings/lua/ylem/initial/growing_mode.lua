@@ -109,9 +109,9 @@ return function(options)
   local function apply(slice)
     initial.require_fluid(slice, "ylem.initial.growing_mode")
     local scale, peaks = fit(profile, options.epsilon, slice.grid)
-    local measures, jet, w = peaks[1], profile.build(scale, slice.grid, true), slice.fluid.w
+    local measures, w = peaks[1], slice.fluid.w
     local factor = 3 * (1 + w) / (5 + 3 * w)
-    peak.check_fit(jet, measures, slice.grid)
+    local jet, tapered_from = peak.confine(profile.build(scale, slice.grid, true), measures, slice.grid)
     fill_metric(slice, jet)
     initial.match_connection(slice)
     fluid_from_constraints(slice)
@@ -126,6 +126,7 @@ return function(options)
       type = peak.type(measures),
       centre = measures.centre,
       peaks = peak.list(peaks, "compaction", factor),
+      tapered_from = tapered_from,
       doubts = profile.doubts,
     }
   end

@@ -119,10 +119,11 @@ return function(options)
   function data.apply(slice)
     initial.require_fluid(slice, "ylem.initial.horizon_crossing")
     local scale, peaks = measure(slice.grid)
-    local jet = profile.build(scale, slice.grid)
-    peak.check_fit(jet, peaks[1], slice.grid)
+    local jet, tapered_from = peak.confine(profile.build(scale, slice.grid), peaks[1], slice.grid)
     fill(slice, jet)
-    return report_on(profile, scale, peaks)
+    local report = report_on(profile, scale, peaks)
+    report.tapered_from = tapered_from
+    return report
   end
   return initial.new(data)
 end

@@ -5,6 +5,7 @@ local profiles = require "ylem.profile.profile"
 local radius = require "ylem.profile.radius"
 local sphere = require "ylem.util.sphere"
 local symmetry = require "ylem.formula.symmetry"
+local tail = require "ylem.profile.tail"
 local text = require "ylem.util.text"
 
 local peak = {}
@@ -194,11 +195,28 @@ local function roughness_at_edge(jet, grid, centre, axis)
   return worst, where
 end
 
----Refuses a profile that lacks the grid's symmetry, or that has not died away at the edge.
+---A spherical grid reaches the corners of its box, at 0.866 length. That leaves room to end a tail beyond the edge.
+---@param jet ylem.Jet
+---@param r_m number
+---@param grid ylem.Grid
+---@return ylem.Jet tapered, number from
+local function tapered(jet, r_m, grid)
+  local round, length =
+    profiles.from_curve(function(r)
+      local zeta, slope, _, _, curvature = jet(r, 0, 0)
+      return zeta, slope, curvature
+    end, { centre = { 0, 0, 0 } }), grid.length[1]
+  round.r_m = r_m
+  return tail.tapered(round, length / 2, 0.85 * length).build(1, grid), length / 2
+end
+
+---Refuses a profile that lacks the grid's symmetry, or that has not died away at the edge and cannot be tapered.
 ---@param jet ylem.Jet
 ---@param measures ylem.Peak
 ---@param grid ylem.Grid
-function peak.check_fit(jet, measures, grid)
+---@return ylem.Jet jet to fill the grid from
+---@return number? tapered_from
+function peak.confine(jet, measures, grid)
   local centre = measures.centre
   local is_off_centre = centre[1] ~= 0 or centre[2] ~= 0 or centre[3] ~= 0
   local what = is_off_centre and "the profile, whose centre is " .. text.point(centre) .. "," or "the profile"
@@ -207,6 +225,9 @@ function peak.check_fit(jet, measures, grid)
   for axis = 1, 3 do
     local mismatch, where = roughness_at_edge(jet, grid, centre, axis)
     if mismatch > 1e-3 * size + 1e-9 then
+      if grid.symmetry == "spherical" and measures.r_m and measures.r_m < grid.length[1] / 4 then
+        return tapered(jet, measures.r_m, grid)
+      end
       check.fail(
         "the profile (r_m = %.3g) is too wide for the box (length = %g): it has not died away%s at %s. "
           .. "Raise length, or narrow the profile",
@@ -217,6 +238,7 @@ function peak.check_fit(jet, measures, grid)
       )
     end
   end
+  return jet
 end
 
 return peak

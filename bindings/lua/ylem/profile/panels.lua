@@ -71,6 +71,8 @@ function panels.fit(f, edges, tolerance)
     if #list >= MOST_PANELS then return end
     local series, largest = interpolate(f, from, to)
     local miss, width = math.abs(series[TERMS]) + math.abs(series[TERMS - 1]), to - from
+    -- A jump may hide between the outermost node and the edge.
+    miss = math.max(miss, math.abs(f(from) - clenshaw(series, -1)), math.abs(f(to) - clenshaw(series, 1)))
     if width < 1e-12 or miss * width <= tolerance and (miss <= 1e-10 * largest or width < 0.2) then
       list[#list + 1] = new_panel(series, from, to)
     else

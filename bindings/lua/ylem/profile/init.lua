@@ -88,6 +88,8 @@ end
 profiles.cartesian = require "ylem.profile.cartesian"
 profiles.curvature = require "ylem.profile.curvature"
 profiles.ellipsoid = require "ylem.profile.ellipsoid"
+profiles.mapped = require "ylem.profile.mapped"
+profiles.mean_peak = require "ylem.profile.mean_peak"
 profiles.random_peak = require "ylem.profile.random_peak"
 profiles.sum = require "ylem.profile.sum"
 profiles.table = require "ylem.profile.table"

@@ -115,6 +115,8 @@ return function(options)
     fill_metric(slice, jet)
     initial.match_connection(slice)
     fluid_from_constraints(slice)
+    local listed = peak.list(peaks, "compaction", factor)
+    local main = measures.r_m and listed[1] or {}
     return {
       kind = "growing_mode",
       compaction = factor * peak.delta(measures),
@@ -125,7 +127,9 @@ return function(options)
       R_c = measures.R_c,
       type = peak.type(measures),
       centre = measures.centre,
-      peaks = peak.list(peaks, "compaction", factor),
+      peaks = listed,
+      q = main.q,
+      averaged_compaction = main.averaged_compaction,
       tapered_from = tapered_from,
       doubts = profile.doubts,
     }

@@ -48,7 +48,8 @@ end
 ---@param peaks ylem.Peak[]
 ---@return table
 local function report_on(profile, scale, peaks)
-  local measures = peaks[1]
+  local measures, listed = peaks[1], peak.list(peaks, "delta", 1)
+  local main = measures.r_m and listed[1] or {}
   return {
     kind = "horizon_crossing",
     delta = peak.delta(measures),
@@ -58,7 +59,9 @@ local function report_on(profile, scale, peaks)
     branch = branch_of(measures),
     type = peak.type(measures),
     centre = measures.centre,
-    peaks = peak.list(peaks, "delta", 1),
+    peaks = listed,
+    q = main.q,
+    averaged_compaction = main.averaged_compaction,
     doubts = profile.doubts,
   }
 end

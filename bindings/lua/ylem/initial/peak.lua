@@ -1,6 +1,7 @@
 -- Measuring a profile, choosing its width, and checking that it suits a grid.
 local centres = require "ylem.initial.centres"
 local check = require "ylem.util.check"
+local compaction = require "ylem.initial.compaction"
 local profiles = require "ylem.profile.profile"
 local radius = require "ylem.profile.radius"
 local sphere = require "ylem.util.sphere"
@@ -14,6 +15,7 @@ local RATIO = 1.08 -- between the radii at which an average over spheres is trie
 
 ---@class ylem.Peak
 ---@field curve ylem.Curve its average over spheres, well enough to judge its density
+---@field fine? ylem.Curve that average at its best, if the profile is not radial
 ---@field centre number[]
 ---@field r_m? number where the compaction peaks; nil if ζ is flat
 ---@field R_c? number the areal radius there
@@ -105,6 +107,7 @@ function peak.measure(profile, scale, grid)
     local rough = radius.rough(mean, range, RATIO, reach_of(summit, summits, grid))
     local found = measured(curve, centre, rough and radius.refined(curve, rough, RATIO))
     found.height, found.curve = summit.height, exact or sphere.curve(jet, centre, grid, sphere.COARSE)
+    found.fine = curve
     if index == 1 or (found.steepness > 0 and is_in_box(centre, grid)) then
       local place = #peaks + 1
       while place > (given and 2 or 1) and precedes(found, peaks[place - 1]) do place = place - 1 end
@@ -150,6 +153,8 @@ function peak.list(peaks, name, factor)
         r_m = each.r_m,
         R_c = each.R_c,
         type = peak.type(each),
+        q = compaction.shape(each.fine or each.curve, each.r_m),
+        averaged_compaction = factor * compaction.averaged(each.fine or each.curve, each.r_m, each.fine ~= nil),
         [name] = factor * peak.delta(each),
       }
   end
@@ -159,7 +164,7 @@ end
 ---1 − (1 + rζ′)² at r_m
 ---@param measures ylem.Peak
 ---@return number
-function peak.delta(measures) return measures.steepness * (2 - measures.steepness) end
+function peak.delta(measures) return compaction.of(-measures.steepness) end
 
 ---@param measures ylem.Peak
 ---@return "I"|"II"

@@ -12,8 +12,17 @@ local chart = {}
 ---@field xrange? number[]
 ---@field yrange? number[]
 
+---@class ylem.Curve
+---@field x number[]
+---@field y number[]
+---@field error? number[] half the length of each point's bar
+---@field label? string
+---@field style string
+---@field colour? string
+---@field width number
+
 ---@class ylem.Lines: ylem.Axes
----@field curves { x: number[], y: number[], label?: string, style: string, colour?: string, width: number }[]
+---@field curves ylem.Curve[]
 ---@field log? "x"|"y"|"xy"
 ---@field legend string
 
@@ -29,9 +38,14 @@ local STYLES = { line = "lines", dashed = "lines dashtype (8, 5)", points = "poi
 
 local NUMBERS = check.list(check.kind("a number", function(v) return type(v) == "number" end))
 local COLOUR = check.kind('like "#0072b2"', function(v) return type(v) == "string" and v:find "^#%x%x%x%x%x%x$" end)
+local ERROR = check.kind(
+  "a number that is not negative",
+  function(v) return type(v) == "number" and (v >= 0 or v ~= v) end
+)
 local CURVE = {
   x = { NUMBERS, required = true },
   y = { NUMBERS, required = true },
+  error = { check.list(ERROR) },
   label = { check.string },
   style = { check.choice("line", "dashed", "points"), default = "line" },
   colour = { COLOUR },
@@ -97,6 +111,9 @@ function chart.lines(what, given, extra)
     if #curve.x ~= #curve.y then
       check.fail("%s: curve %d has %d x and %d y values", what, index, #curve.x, #curve.y)
     end
+    if curve.error and #curve.error ~= #curve.y then
+      check.fail("%s: curve %d has %d errors for %d values", what, index, #curve.error, #curve.y)
+    end
   end
   if #curves == 0 then check.fail("%s needs at least one curve", what) end
   lines.curves = curves
@@ -138,29 +155,67 @@ local function write_axes(add, axes)
   add "set xtics autofreq\nset ytics autofreq"
 end
 
+---One item of a plot command, and the rows of data that follow that.
+---@alias ylem.Layer { style: string, label?: string, rows: string[] }
+
+---@param curve ylem.Curve
+---@param pen string
+---@param is_text boolean
+---@return ylem.Layer
+local function curve_layer(curve, pen, is_text)
+  local style, rows = STYLES[curve.style] .. pen, {}
+  if curve.style == "points" then style = ("%s pointsize %g"):format(style, 0.5 * math.min(curve.width, 20)) end
+  if is_text then style = curve.style == "points" and "points" or "lines" end
+  for index, x in ipairs(curve.x) do rows[index] = number(x) .. " " .. number(curve.y[index]) end
+  return { style = style, label = curve.label, rows = rows }
+end
+
+---@param curve ylem.Curve
+---@param pen string
+---@return ylem.Layer? bars nil if no error is finite
+local function error_layer(curve, pen)
+  local rows = {}
+  for index, size in ipairs(curve.error or {}) do
+    local row = ("%s %s %s"):format(number(curve.x[index]), number(curve.y[index]), number(size))
+    if not row:find "NaN" then rows[#rows + 1] = row end
+  end
+  return rows[1] and { style = "yerrorbars pointtype -1" .. pen, rows = rows }
+end
+
+---@param layers ylem.Layer[] to append to
+---@param curves ylem.Curve[]
+---@param is_text boolean
+---@return ylem.Layer[]
+local function with_curves(layers, curves, is_text)
+  for index, curve in ipairs(curves) do
+    local colour = curve.colour or COLOURS[(index - 1) % #COLOURS + 1]
+    local pen = (' linewidth %g linecolor rgb "%s"'):format(1.6 * math.min(curve.width, 20), colour)
+    layers[#layers + 1] = error_layer(curve, pen)
+    layers[#layers + 1] = curve_layer(curve, pen, is_text)
+  end
+  return layers
+end
+
+---@param add fun(format: string, ...: any)
+---@param layers ylem.Layer[]
+local function write_layers(add, layers)
+  local parts = {}
+  for index, layer in ipairs(layers) do
+    parts[index] = ("'-' with %s title %s noenhanced"):format(layer.style, quote(layer.label or ""))
+  end
+  add("plot %s", table.concat(parts, ", "))
+  for _, layer in ipairs(layers) do add("%s\ne", table.concat(layer.rows, "\n")) end
+end
+
 ---@param add fun(format: string, ...: any)
 ---@param lines ylem.Lines
 ---@param is_text boolean
 local function write_lines(add, lines, is_text)
-  local parts = {}
-  for index, curve in ipairs(lines.curves) do
-    local style = ('%s linewidth %g linecolor rgb "%s"'):format(
-      STYLES[curve.style],
-      1.6 * math.min(curve.width, 20),
-      curve.colour or COLOURS[(index - 1) % #COLOURS + 1]
-    )
-    if curve.style == "points" then style = ("%s pointsize %g"):format(style, 0.5 * math.min(curve.width, 20)) end
-    if is_text then style = curve.style == "points" and "points" or "lines" end
-    parts[index] = ("'-' with %s title %s noenhanced"):format(style, quote(curve.label or ""))
-  end
   for axis in (lines.log or ""):gmatch "." do
     add('set logscale %s\nset format %s "%s"', axis, axis, is_text and "%g" or "10^{%L}")
   end
-  add("set key %s samplen 2\nplot %s", lines.legend, table.concat(parts, ", "))
-  for _, curve in ipairs(lines.curves) do
-    for index, x in ipairs(curve.x) do add("%s %s", number(x), number(curve.y[index])) end
-    add "e"
-  end
+  add("set key %s samplen 2", lines.legend)
+  write_layers(add, with_curves({}, lines.curves, is_text))
 end
 
 ---A round step that leaves at most six marks: a map is narrower than gnuplot's own choice allows for.
@@ -184,9 +239,7 @@ local function write_map(add, map)
   add "plot '-' with image notitle"
   for j, row in ipairs(image.pixels(map, PIXELS, PIXELS)) do
     local y = number(image.position(map.yrange, j, PIXELS))
-    for i, value in ipairs(row) do
-      add("%s %s %s", number(image.position(map.xrange, i, PIXELS)), y, number(value))
-    end
+    for i, value in ipairs(row) do add("%s %s %s", number(image.position(map.xrange, i, PIXELS)), y, number(value)) end
     add ""
   end
   add "e"

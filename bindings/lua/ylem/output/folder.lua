@@ -160,16 +160,17 @@ end
 
 ---@param path string
 ---@param may_overwrite boolean
+---@param kept? string[] files of the run that it holds, which stay
 ---@return ylem.Folder
-function Folder.open(path, may_overwrite)
+function Folder.open(path, may_overwrite, kept)
   path = Folder.redirect and Folder.redirect(path) or path
-  local state, replaced = { names = {}, sizes = {}, notes = {} }, opened[path] or 0
+  local state, replaced = { names = { unpack(kept or {}) }, sizes = {}, notes = {} }, opened[path] or 0
   local folder = { path = path, heading = heading_for(path, replaced), reserved = {}, is_waiting = true, state = state }
   setmetatable(folder, Folder)
   if not process.check then folder:acquire(may_overwrite) end
   local checkpoints = folder:checkpoints()
   local is_resuming = process.resume and replaced == 0
-  if is_resuming and may_overwrite and Folder.read_manifest(path).replaced then
+  if is_resuming and may_overwrite and not kept and Folder.read_manifest(path).replaced then
     process.warn(
       "%s holds a later simulation of the script, so all are computed again; give each a folder of its own",
       path
@@ -184,7 +185,7 @@ function Folder.open(path, may_overwrite)
   end
   for _, checkpoint in ipairs(checkpoints) do files.remove(checkpoint) end
   folder:prune_marks {}
-  folder:keep_only {}
+  folder:keep_only(state.names)
   folder.is_waiting = false
   return folder
 end

@@ -1,6 +1,8 @@
 /* The module's table, its constants, and the handles that own engine objects. */
 #include "module.h"
 
+#include "base/ranks.h"
+
 static const char SIGNATURE[] = "ylem handle";
 
 static Handle *to_handle(lua_State *L, int index) {
@@ -21,6 +23,8 @@ void *check_handle(lua_State *L, int index, const char *kind) {
   const Handle *handle = idle_handle(L, index);
   if (handle->kind != kind) luaL_error(L, "expected a %s, not a %s", kind, handle->kind);
   if (!handle->object) luaL_error(L, "the %s is closed", kind);
+  if (handle->ranks != ylem_rank_count())
+    luaL_error(L, "the %s belongs to all ranks; a point of a scan must make its own", kind);
   return handle->object;
 }
 
@@ -33,7 +37,8 @@ static int close_handle(lua_State *L) {
 
 Handle *push_handle(lua_State *L, const char *kind, void (*destroy)(void *object)) {
   Handle *handle = lua_newuserdata(L, sizeof *handle);
-  *handle = (Handle){.signature = SIGNATURE, .destroy = destroy, .kind = kind};
+  *handle = (Handle){
+      .signature = SIGNATURE, .destroy = destroy, .kind = kind, .ranks = ylem_rank_count()};
   if (luaL_newmetatable(L, SIGNATURE)) {
     lua_pushcfunction(L, close_handle);
     lua_setfield(L, -2, "__gc");
@@ -102,5 +107,6 @@ int luaopen_ylem_core(lua_State *L) {
   add_system_functions(L);
   add_process_functions(L);
   add_signal_functions(L);
+  add_worker_functions(L);
   return 1;
 }

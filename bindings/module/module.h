@@ -20,6 +20,13 @@ void add_store_functions(lua_State *L);
 void add_system_functions(lua_State *L);
 void add_process_functions(lua_State *L);
 void add_signal_functions(lua_State *L);
+void add_worker_functions(lua_State *L);
+
+/* Discards standard output, but not that of this process's workers. Returns whether it could. */
+bool mute_output(void);
+
+/* A worker leaves Ctrl-C to its parent. Outside a run it has nothing to save, and ends at once. */
+void take_signals_as_worker(void);
 
 /* Between these, SIGTERM and SIGUSR1 end standard input. If one has come already, the first returns
  * false, and nothing should be read. */
@@ -36,6 +43,7 @@ typedef struct {
   void *object;
   void (*destroy)(void *object);
   const char *kind;
+  int ranks;    /* how many there were when it was made */
   bool is_busy; /* the engine is using it while Lua code runs */
 } Handle;
 

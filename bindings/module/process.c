@@ -1,5 +1,6 @@
 /* This process: its clock and threads, and its place among the MPI ranks. */
 #include <omp.h>
+#include <string.h>
 #include <time.h>
 
 #include "base/ranks.h"
@@ -49,9 +50,33 @@ static int broadcast(lua_State *L) {
   return 1;
 }
 
+/* Returns a list of every rank's string, on all of them. */
+static int all_gather(lua_State *L) {
+  size_t length = 0;
+  const char *text = luaL_checklstring(L, 1, &length);
+  const int count = ylem_rank_count();
+  int64_t *starts = scratch(L, (size_t)count + 1, sizeof *starts);
+  for (int n = 0; n <= count; n++) starts[n] = n > ylem_rank() ? (int64_t)length : 0;
+  ylem_ranks_add(starts, count + 1);
+  const size_t words = (size_t)starts[count] / sizeof(double) + 1;
+  double *whole = memset(scratch(L, words, sizeof *whole), 0, words * sizeof *whole);
+  memcpy((char *)whole + starts[ylem_rank()], text, length);
+  ylem_ranks_merge(whole, words);
+  lua_newtable(L);
+  for (int n = 0; n < count; n++) {
+    lua_pushlstring(L, (char *)whole + starts[n], (size_t)(starts[n + 1] - starts[n]));
+    lua_rawseti(L, -2, n + 1);
+  }
+  return 1;
+}
+
 void add_process_functions(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"clock", wall_clock},    {"threads", threads},
-                                       {"rank", rank},           {"max_over_ranks", max_over_ranks},
-                                       {"broadcast", broadcast}, {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"clock", wall_clock},
+                                       {"threads", threads},
+                                       {"rank", rank},
+                                       {"max_over_ranks", max_over_ranks},
+                                       {"broadcast", broadcast},
+                                       {"all_gather", all_gather},
+                                       {NULL, NULL}};
   luaL_register(L, NULL, FUNCTIONS);
 }

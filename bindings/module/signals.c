@@ -13,10 +13,10 @@
 #include "base/ranks.h"
 #include "module.h"
 
-enum { GRACE_SECONDS = 3, INTERRUPTED = 130 };
+enum { GRACE_SECONDS = 3, INTERRUPTED = 130, TERMINATED = 143 };
 
 /* Signal handlers can reach only globals. A run polls these between steps. */
-static volatile sig_atomic_t is_polling, was_interrupted, was_terminated;
+static volatile sig_atomic_t is_polling, was_interrupted, was_terminated, is_worker;
 
 /* While a line is being read: by which thread, and standard input beside an empty one. */
 static volatile sig_atomic_t is_reading;
@@ -67,6 +67,7 @@ static void on_interrupt(int number) {
 
 /* A script that is between two runs gets a moment to reach the next, which then saves its state. */
 static void on_terminate(int number) {
+  if (is_worker && !is_polling) _exit(TERMINATED);
   if (!is_reading && !is_polling && !was_terminated) alarm(GRACE_SECONDS);
   was_terminated = 1;
   if (is_reading) cut_input_off(number);
@@ -94,6 +95,14 @@ static int catch_signals(lua_State *L) {
   handle(SIGALRM, on_grace_over);
   handle(SIGXFSZ, SIG_IGN); /* a file over its quota is then an ordinary error */
   return 0;
+}
+
+void take_signals_as_worker(void) {
+  commanded = NULL;
+  is_polling = was_interrupted = 0;
+  is_worker = 1;
+  handle(SIGINT, SIG_IGN);
+  if (was_terminated) _exit(TERMINATED);
 }
 
 /* Says whether a run is polling, and returns whether one was. */
@@ -125,6 +134,11 @@ static int interrupt_command(lua_State *L) {
   (void)L;
   break_command();
   return 0;
+}
+
+static int is_command_breaking(lua_State *L) {
+  lua_pushboolean(L, is_breaking);
+  return 1;
 }
 
 /* "terminate", "interrupt" or nil, the same on all ranks. */
@@ -180,10 +194,14 @@ static int read_line(lua_State *L) {
 }
 
 void add_signal_functions(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {
-      {"catch_signals", catch_signals}, {"set_polling", set_polling},
-      {"poll_signals", poll_signals},   {"begin_command", begin_command},
-      {"end_command", end_command},     {"interrupt_command", interrupt_command},
-      {"read_line", read_line},         {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"catch_signals", catch_signals},
+                                       {"set_polling", set_polling},
+                                       {"poll_signals", poll_signals},
+                                       {"begin_command", begin_command},
+                                       {"end_command", end_command},
+                                       {"interrupt_command", interrupt_command},
+                                       {"read_line", read_line},
+                                       {"is_breaking", is_command_breaking},
+                                       {NULL, NULL}};
   luaL_register(L, NULL, FUNCTIONS);
 }

@@ -83,8 +83,7 @@ void start_job(int *argc, char ***argv) {
   share_cores();
   if (provided < MPI_THREAD_FUNNELED && omp_get_max_threads() > 1)
     end_job(EXIT_FAILURE, "this MPI does not allow threads; set OMP_NUM_THREADS=1");
-  if (ylem_rank() != 0 && !freopen("/dev/null", "w", stdout))
-    end_job(EXIT_FAILURE, "cannot open /dev/null");
+  if (ylem_rank() != 0 && !mute_output()) end_job(EXIT_FAILURE, "cannot open /dev/null");
 }
 
 /* Whether all ranks get here in time. Lower ranks give up sooner, so that only one of them speaks.

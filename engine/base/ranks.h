@@ -8,6 +8,9 @@ int ylem_rank(void);
 int ylem_rank_count(void);
 int ylem_ranks_on_machine(void);
 
+/* Makes this process rank 0 of 1 for good. A forked child must not call MPI. */
+void ylem_ranks_leave(void);
+
 /* Each replaces its values by their combination over all ranks. */
 void ylem_ranks_max(double *values, int count);
 void ylem_ranks_add(int64_t *values, int count);

@@ -10,7 +10,12 @@ enum { LONGEST_MESSAGE = 1 << 27, HALO_TAG = 0x796c, OFFSET_TAG, PIECE_TAG };
 
 _Static_assert(sizeof(MPI_Request) <= sizeof(void *), "ylem_exchange must have room for requests");
 
+static bool has_left;
+
+void ylem_ranks_leave(void) { has_left = true; }
+
 static bool is_running(void) {
+  if (has_left) return false;
   int started = 0, finished = 0;
   MPI_Initialized(&started);
   MPI_Finalized(&finished);

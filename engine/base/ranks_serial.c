@@ -8,6 +8,7 @@
 int ylem_rank(void) { return 0; }
 int ylem_rank_count(void) { return 1; }
 int ylem_ranks_on_machine(void) { return 1; }
+void ylem_ranks_leave(void) {}
 void ylem_ranks_max(UNUSED double *values, UNUSED int count) {}
 void ylem_ranks_add(UNUSED int64_t *values, UNUSED int count) {}
 void ylem_ranks_merge(UNUSED double *values, UNUSED size_t count) {}

@@ -36,10 +36,11 @@ end
 ---@param count? integer
 ---@return integer
 local function threads(count)
-  return core.threads(count ~= nil and check.value("ylem.threads: the count", count, check.integer(1, 1024)) or nil)
+  if count ~= nil then check.value("ylem.threads: the count", count, check.integer(1, 1024)) end
+  return core.threads(not process.is_in_task and count or nil)
 end
 
-return namespace("ylem", {
+local ylem = namespace("ylem", {
   version = core.version,
   kernel = check.ok(core.kernel()),
   rank = process.rank,
@@ -78,3 +79,9 @@ return namespace("ylem", {
   help = require("ylem.program.help").show,
   replay = require("ylem.program.replay").run,
 })
+
+process.when_leaving_ranks(function()
+  ylem.rank, ylem.ranks = process.rank, process.ranks
+end)
+
+return ylem

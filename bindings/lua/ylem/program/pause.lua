@@ -21,7 +21,9 @@ events.on("created", function(sim) kept = keeps_newest and sim or nil end)
 
 ---Whether someone is there to answer Ctrl-C.
 ---@return boolean
-local function is_possible() return process.ranks == 1 and core.terminal_size(0) ~= nil end
+local function is_possible()
+  return process.ranks == 1 and core.terminal_size(0) ~= nil and (not process.is_in_task or command.is_running())
+end
 
 ---@param sim? ylem.Simulation
 ---@param how ylem.Opening
@@ -52,6 +54,7 @@ end
 ---ylem.pause(): opens the prompt. From a hook or a rule, it does so at the end of the step.
 function pause.request()
   if process.ranks > 1 then check.fail "ylem.pause cannot work under MPI, where the ranks share no terminal" end
+  if process.is_in_task then check.fail "ylem.pause cannot work inside a scan or a study" end
   if process.check or Playback.is_in_hook() then return end
   if process.runs > 0 then
     is_requested = true

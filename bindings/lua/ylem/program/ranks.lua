@@ -3,9 +3,11 @@ local process = require "ylem.util.process"
 
 ---Only the first rank's files count; the others write theirs to nowhere.
 local function silence()
-  local open, output = io.open, io.output
-  rawset(io, "open", function(path, mode) return open(mode and mode:find "[wa]" and "/dev/null" or path, mode) end)
-  rawset(io, "output", function(file) return output(type(file) == "string" and "/dev/null" or file) end)
+  local open, output, stderr = io.open, io.output, io.stderr
+  process.when_leaving_ranks(function() rawset(io, "stderr", stderr) end)
+  local function target(path) return process.rank > 0 and "/dev/null" or path end
+  rawset(io, "open", function(path, mode) return open(mode and mode:find "[wa]" and target(path) or path, mode) end)
+  rawset(io, "output", function(file) return output(type(file) == "string" and target(file) or file) end)
   rawset(io, "stderr", open("/dev/null", "w"))
 end
 

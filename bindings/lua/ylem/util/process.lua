@@ -13,6 +13,7 @@ local process = {
   arguments = {}, ---@type string[] the name=value words
   parameters = {}, ---@type table<string, any> the values in force
   is_apart = false, ---whether each rank is filling in its own cells
+  is_in_task = false, ---whether this is one of the tasks of util/workers.lua
   steps = 0, ---taken by all simulations together
   runs = 0, ---how many are in progress, since the prompt last opened
   newest = setmetatable({}, { __mode = "v" }), ---its `sim` was the last to be made or run
@@ -42,6 +43,18 @@ function process.require_together(what)
 end
 
 local is_alone = process.ranks == 1
+
+local on_leaving = {}
+
+---Adds something to do in a worker, once it is rank 0 of 1.
+---@param action fun()
+function process.when_leaving_ranks(action) on_leaving[#on_leaving + 1] = action end
+
+---Makes a newly forked worker act as the only process.
+function process.leave_ranks()
+  process.rank, process.ranks, is_alone = 0, 1, true
+  for _, action in ipairs(on_leaving) do action() end
+end
 
 ---Runs `action` on the first rank only, and gives its result, or its error, to all ranks.
 ---@generic T

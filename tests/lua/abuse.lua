@@ -113,6 +113,7 @@ local SOUND = {
   ["ylem.plot.series"] = { "series.csv", { columns = { "a" } } },
   ["ylem.plot.panels"] = { { charts = { MAP }, title = "t" } },
   ["ylem.threshold"] = { { low = 0, high = 1, tolerance = 0.3, collapses = function(x) return x > 0.4 end } },
+  ["ylem.scan"] = { { over = { x = { 1, 2 } }, run = function(point) return { y = point.x } end } },
   ["ylem.fit_line"] = { { 1, 2, 3 }, { 1, 2, 4 } },
   ["ylem.where"] = { 1, 2, 3 },
   ["ylem.less"] = { 1, 2 },

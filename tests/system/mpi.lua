@@ -202,6 +202,31 @@ t.test("ranks divide the cores that they share", function()
   t.below(tonumber(output:match "(%d+) thread"), math.max(1, cores / 2) + 0.1)
 end)
 
+t.test("ranks share the points of a scan, each alone, and it resumes on other ranks", function()
+  local source = [[
+    local p, rank = ylem.params { last = 4 }, ylem.rank
+    local a = {}
+    for n = 1, p.last do a[n] = n / 10 end
+    local rows = ylem.scan { over = { a = a }, output = "out", run = function(point)
+      assert(ylem.rank == 0 and ylem.ranks == 1)
+      local sim = ylem.simulation {
+        grid = ylem.grid { n = 12, length = 8 }, output = "out/" .. point.a,
+        initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = point.a } },
+      }
+      sim:step(2)
+      sim:checkpoint(point.a .. ".h5")
+      assert(io.open(point.a .. ".h5"))
+      print("on rank " .. rank)
+      return { K = sim:max "K" }
+    end }
+    assert(require("ylem.core").max_over_ranks(-rows[p.last].K) == -rows[p.last].K)]]
+  local folder, serial = t.script(source), t.script(source)
+  t.contains(t.succeeds(on(3, folder, "run.lua")), "on rank 2")
+  t.equal(select(2, t.succeeds(on(2, folder, "--resume run.lua last=6")):gsub("on rank", "")), 2)
+  t.succeeds(t.command(serial, "run.lua last=6"))
+  t.equal(t.read(folder .. "/out/scan.csv"), t.read(serial .. "/out/scan.csv"))
+end)
+
 local function check_steered(first, last)
   for seed = first, last do
     local function launch(folder, arguments, environment) return on(math.random(3), folder, arguments, environment) end

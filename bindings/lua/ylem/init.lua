@@ -65,6 +65,7 @@ local ylem = namespace("ylem", {
   output = namespace("ylem.output", require "ylem.output.init"),
   plot = namespace("ylem.plot", require "ylem.plot.init"),
   threshold = require "ylem.study.bisection",
+  scan = require "ylem.study.scan",
   fit_line = require "ylem.study.fit",
 
   where = functions.where,

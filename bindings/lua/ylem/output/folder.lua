@@ -50,6 +50,17 @@ function Folder.read_manifest(path)
   return counts
 end
 
+---The files that a folder's manifest lists.
+---@param path string
+---@return string[]
+function Folder.listed(path)
+  local names = {}
+  for name in (Folder.holds_run(path) and files.read(path .. "/" .. MANIFEST) or ""):gmatch "([^\n]+)\n" do
+    if not name:find "^# " and not name:find "/" then names[#names + 1] = name end
+  end
+  return names
+end
+
 ---Refuses, before any work, a folder that holds another run.
 ---@param path string
 ---@param may_overwrite boolean
@@ -86,11 +97,9 @@ end
 function Folder:keep_only(names)
   local kept = {}
   for _, name in ipairs(names) do kept[name] = true end
-  for name in (Folder.holds_run(self.path) and files.read(self:file(MANIFEST)) or ""):gmatch "([^\n]+)\n" do
-    if not name:find "^# " and not name:find "/" then
-      files.remove(self:file(name .. ".partial"))
-      if not kept[name] then files.remove(self:file(name)) end
-    end
+  for _, name in ipairs(Folder.listed(self.path)) do
+    files.remove(self:file(name .. ".partial"))
+    if not kept[name] then files.remove(self:file(name)) end
   end
   for _, name in ipairs(files.list(self.path)) do
     if name:find "^checkpoint_%d+%.h5%.partial$" then files.remove(self:file(name)) end
@@ -113,9 +122,11 @@ function Folder:prune_marks(needed)
 end
 
 ---With no checkpoint to go on from, --resume starts again. That must not wipe out a different run.
+---A scan that has grown has another script, but its unfinished points are still its own.
 function Folder:check_same_run()
   local script, record = self:file "run_script.lua", self:file "run.json"
   if not files.inspect(script) or not files.inspect(record) then return end
+  if process.point and files.read(self:file(MANIFEST)):sub(1, #self.heading) == self.heading then return end
   local earlier = json.decode(files.read(record))
   local is_same = process.script and files.read(script) == process.script.source and earlier
   if is_same and table.concat(earlier.arguments, "\n") == table.concat(process.arguments, "\n") then return end
@@ -155,7 +166,8 @@ end
 ---@return string
 local function heading_for(path, replaced)
   local function line(name, count) return count > 0 and ("# %s: %d\n"):format(name, count) or "" end
-  return HEADING .. line("before", Folder.before[path] or 0) .. line("replaced", replaced)
+  local point = process.point and ("# scan point: %s\n"):format(process.point) or ""
+  return HEADING .. point .. line("before", Folder.before[path] or 0) .. line("replaced", replaced)
 end
 
 ---@param path string

@@ -41,6 +41,7 @@ end
 ---@return string
 function fresh.choose(path)
   check.value("ylem.output.fresh_folder: the path", path, check.path)
+  if process.point then path = path .. "-" .. process.point end -- points run at once, and in any order
   local last = given[path]
   local used = last and last.used + (Folder.was_opened(numbered(path, last.suffix)) and 1 or 0) or 0
   local is_repeat = (process.resume or process.overwrite) and not Folder.redirect

@@ -13,6 +13,7 @@ function signals.leave(sim, signal)
   local path = resume.checkpoint(sim)
   local when = state.is_simulation(sim) and (" at t = %.6g"):format(sim.t) or ""
   local outcome = path and "ylem --resume goes on from " .. path
+    or process.point and "the scan's point in progress was not saved"
     or "nothing was saved, as there is no run with an output folder"
   process.status ""
   process.exit(

@@ -14,6 +14,7 @@ local process = {
   parameters = {}, ---@type table<string, any> the values in force
   is_apart = false, ---whether each rank is filling in its own cells
   is_in_task = false, ---whether this is one of the tasks of util/workers.lua
+  point = nil, ---@type string? the point of a scan that is being computed, as it can stand in a path
   steps = 0, ---taken by all simulations together
   runs = 0, ---how many are in progress, since the prompt last opened
   newest = setmetatable({}, { __mode = "v" }), ---its `sim` was the last to be made or run

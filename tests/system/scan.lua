@@ -98,7 +98,7 @@ t.test("the points' own simulations are saved at a signal, and resume", function
       sim:every({ steps = 1 }, function()
         if not (os.getenv "STOP" and point.a == 0.4 and sim.steps == 3) then return end
         ffi.C.kill(parent, 15)
-        if ffi.C.getpid() ~= parent then ffi.C.usleep(5e6) end -- until the signal is passed on
+        while not require("ylem.core").poll_signals() do ffi.C.usleep(1000) end -- until it is passed on
       end)
       sim:step(10)
       return { K = sim:max "K" }

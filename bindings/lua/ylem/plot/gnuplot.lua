@@ -1,4 +1,4 @@
--- Running gnuplot. It gets no path and no shell, and text only through `quote`.
+-- Running gnuplot. It gets no path of the user's and no shell, and text only through `quote`.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local process = require "ylem.util.process"
@@ -29,14 +29,24 @@ local function take(path)
   return contents
 end
 
+---@param path string
+---@param contents string
+---@return string? failure
+local function put(path, contents)
+  local file, failure = io.open(path, "wb")
+  return failure or select(2, file:write(contents)) or select(2, file:close())
+end
+
 ---@param commands string
 ---@return string? picture nil if there is no gnuplot
 local function run(commands)
-  local input, output, errors = os.tmpname(), os.tmpname(), os.tmpname()
-  local file, failure = io.open(input, "wb")
-  if file then failure = select(2, file:write(commands)) or select(2, file:close()) end
+  local script, input, output, errors = os.tmpname(), os.tmpname(), os.tmpname(), os.tmpname()
+  -- gnuplot reads its standard input a byte at a time, which takes seconds for an image.
+  local failure = put(script, commands) or put(input, ("load %s\n"):format(gnuplot.quote(script)))
   local status = not failure and core.run_program("gnuplot", input, output, errors, "--default-settings")
-  local _, picture, complaint = take(input), take(output), take(errors)
+  local picture, complaint = take(output), take(errors)
+  os.remove(script)
+  os.remove(input)
   if failure then check.fail("cannot write the commands for gnuplot: %s", failure) end
   if status and status ~= 0 then check.fail("gnuplot failed: %s", complaint:match "([^\n]*%S)%s*$" or status) end
   return status and picture

@@ -2,6 +2,7 @@
 local check = require "ylem.util.check"
 local image = require "ylem.plot.image"
 local quote = require("ylem.plot.gnuplot").quote
+local ticks = require "ylem.plot.ticks"
 
 local chart = {}
 
@@ -11,6 +12,7 @@ local chart = {}
 ---@field ylabel string
 ---@field xrange? number[]
 ---@field yrange? number[]
+---@field has_log_y? boolean whether y and yrange are decimal logarithms, to be marked with what they stand for
 
 ---@class ylem.Curve
 ---@field x number[]
@@ -30,8 +32,12 @@ local chart = {}
 ---@field data { x: number[], y: number[], values: number[][] }
 ---@field label? string of the colour bar
 ---@field range number[]
+---@field curves? ylem.Curve[] drawn over it
+---@field has_log_values? boolean as has_log_y, for the values and their range
+---@field fills_page? boolean or else x and y are to the same scale
+---@field pixels? integer along each side
 
-local PIXELS = 200
+local PIXELS, LEVELS = 200, 1000
 -- Okabe and Ito's colours, which stay apart for colour-blind readers.
 local COLOURS = { "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999" }
 local STYLES = { line = "lines", dashed = "lines dashtype (8, 5)", points = "points pointtype 7" }
@@ -153,10 +159,11 @@ local function write_axes(add, axes)
   add("set ylabel %s noenhanced\nset yrange %s", quote(axes.ylabel), interval(axes.yrange))
   add "unset logscale\nunset format\nset size noratio\nunset colorbox\nset tics in scale 0.7"
   add "set xtics autofreq\nset ytics autofreq"
+  if axes.has_log_y then add("set ytics %s", ticks.logarithmic(axes.yrange)) end
 end
 
----One item of a plot command, and the rows of data that follow that.
----@alias ylem.Layer { style: string, label?: string, rows: string[] }
+---One item of a plot command, and its rows of data.
+---@alias ylem.Layer { columns?: string, style: string, label?: string, rows: string[] }
 
 ---@param curve ylem.Curve
 ---@param pen string
@@ -201,10 +208,15 @@ end
 local function write_layers(add, layers)
   local parts = {}
   for index, layer in ipairs(layers) do
-    parts[index] = ("'-' with %s title %s noenhanced"):format(layer.style, quote(layer.label or ""))
+    add("$layer%d << END\n%s\nEND", index, table.concat(layer.rows, "\n"))
+    parts[index] = ("$layer%d %s with %s title %s noenhanced"):format(
+      index,
+      layer.columns or "",
+      layer.style,
+      quote(layer.label or "")
+    )
   end
   add("plot %s", table.concat(parts, ", "))
-  for _, layer in ipairs(layers) do add("%s\ne", table.concat(layer.rows, "\n")) end
 end
 
 ---@param add fun(format: string, ...: any)
@@ -214,17 +226,34 @@ local function write_lines(add, lines, is_text)
   for axis in (lines.log or ""):gmatch "." do
     add('set logscale %s\nset format %s "%s"', axis, axis, is_text and "%g" or "10^{%L}")
   end
-  add("set key %s samplen 2", lines.legend)
+  add("set key %s samplen 2\nset pointintervalbox 0", lines.legend)
   write_layers(add, with_curves({}, lines.curves, is_text))
 end
 
----A round step that leaves at most six marks: a map is narrower than gnuplot's own choice allows for.
----@param range number[]
+---@param first number
+---@param step number
+---@param column integer
 ---@return string
-local function tick_step(range)
-  local least = (range[2] - range[1]) / 6
-  local decade = 10 ^ math.floor(math.log10(least))
-  return number(decade * (least < 2 * decade and 2 or least < 5 * decade and 5 or 10))
+local function affine(first, step, column) return ("(%.16e + %.16e * $%d)"):format(first, step, column) end
+
+---The values go as whole levels of colour, which keeps the commands for an animation short.
+---@param map ylem.Map
+---@return ylem.Layer
+local function image_layer(map)
+  local rows, count, low, high = {}, map.pixels or PIXELS, unpack(map.range)
+  for j, row in ipairs(image.pixels(map, count, count)) do
+    for i, value in ipairs(row) do
+      local level = math.max(0, math.min((value - low) / (high - low), 1))
+      row[i] = value == value and ("%d"):format(LEVELS * level + 0.5) or "NaN"
+    end
+    rows[j] = table.concat(row, " ")
+  end
+  local function place(range, column)
+    return affine(image.position(range, 1, count), (range[2] - range[1]) / count, column)
+  end
+  local value = affine(low, (high - low) / LEVELS, 3)
+  local columns = ("matrix using %s:%s:%s"):format(place(map.xrange, 1), place(map.yrange, 2), value)
+  return { columns = columns, style = "image", rows = rows }
 end
 
 ---@param add fun(format: string, ...: any)
@@ -235,14 +264,11 @@ local function write_map(add, map)
   add("set palette defined (%s)\nset cbrange %s", table.concat(stops, ", "), interval(map.range))
   local label = map.label or ""
   add("set colorbox\nset cblabel %s noenhanced %s", quote(label), #label > 3 and "rotate by 90" or "norotate")
-  add("set size ratio -1\nset tics out\nset xtics %s\nset ytics %s", tick_step(map.xrange), tick_step(map.yrange))
-  add "plot '-' with image notitle"
-  for j, row in ipairs(image.pixels(map, PIXELS, PIXELS)) do
-    local y = number(image.position(map.yrange, j, PIXELS))
-    for i, value in ipairs(row) do add("%s %s %s", number(image.position(map.xrange, i, PIXELS)), y, number(value)) end
-    add ""
-  end
-  add "e"
+  add("set %s\nset tics out", map.fills_page and "rmargin at screen 0.79" or "size ratio -1")
+  add("set xtics %s", ticks.linear(map.xrange))
+  if not map.has_log_y then add("set ytics %s", ticks.linear(map.yrange)) end
+  add("set cbtics %s", map.has_log_values and ticks.logarithmic(map.range) or "autofreq")
+  write_layers(add, with_curves({ image_layer(map) }, map.curves or {}, false))
 end
 
 ---Appends the commands that draw one chart.
@@ -252,7 +278,7 @@ end
 function chart.write(commands, drawing, is_text)
   local function add(format, ...) commands[#commands + 1] = format:format(...) end
   write_axes(add, drawing)
-  if drawing.curves then return write_lines(add, drawing, is_text) end
+  if not drawing.data then return write_lines(add, drawing, is_text) end
   write_map(add, drawing)
 end
 

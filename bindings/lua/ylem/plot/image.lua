@@ -65,6 +65,15 @@ function image.extent(rows)
   return { low - margin, high + margin }
 end
 
+---The decimal logarithms of a list; NaN where there is none.
+---@param values number[]
+---@return number[]
+function image.logarithms(values)
+  local result = {}
+  for index, value in ipairs(values) do result[index] = value > 0 and math.log10(value) or 0 / 0 end
+  return result
+end
+
 ---@param level number from 0 to 1
 ---@return string "red;green;blue"
 local function colour(level)
@@ -95,12 +104,13 @@ end
 ---@return string
 function image.as_text(map, size, is_coloured)
   local pixels, low, high, lines = image.pixels(map, size, size), map.range[1], map.range[2], { map.title }
+  local function shown(value, is_logarithm) return ("%.4g"):format(is_logarithm and 10 ^ value or value) end
   for j = size, 2, -2 do
     local cells = {}
     for i = 1, size do
       cells[i] = character((pixels[j][i] - low) / (high - low), (pixels[j - 1][i] - low) / (high - low), is_coloured)
     end
-    local mark = j == size and ("%.4g"):format(map.yrange[2]) or j == 2 and ("%.4g"):format(map.yrange[1])
+    local mark = (j == size or j == 2) and shown(map.yrange[j == 2 and 1 or 2], map.has_log_y)
     lines[#lines + 1] = ("%9s |%s|"):format(
       mark or j == 2 * math.ceil(size / 4) and map.ylabel or "",
       table.concat(cells)
@@ -109,7 +119,8 @@ function image.as_text(map, size, is_coloured)
   local bar = {}
   for index = 1, 20 do bar[index] = character(index / 20 - 0.025, index / 20 - 0.025, is_coloured) end
   lines[#lines + 1] = ("%10s %s from %.4g to %.4g"):format("", map.xlabel, map.xrange[1], map.xrange[2])
-  lines[#lines + 1] = ("%10s %s  %.4g %s %.4g"):format("", map.label or "", low, table.concat(bar), high)
+  local least, most = shown(low, map.has_log_values), shown(high, map.has_log_values)
+  lines[#lines + 1] = ("%10s %s  %s %s %s"):format("", map.label or "", least, table.concat(bar), most)
   return table.concat(lines, "\n") .. "\n"
 end
 

@@ -71,6 +71,19 @@ local function lay_out(drawings, options)
   return commands
 end
 
+---@param path string
+---@param commands string[]
+---@return string? path
+---@return string? reason
+function page.save(path, commands)
+  local drawn, reason = gnuplot.draw(commands, function(picture)
+    files.make_folder(path:match "^(.+)/" or ".")
+    files.write(path, picture)
+  end)
+  if drawn then return path end
+  return nil, reason
+end
+
 ---Returns the file's path, and nothing for the terminal; or nil and the reason if there is no gnuplot.
 ---@param drawings (ylem.Lines|ylem.Map)[]
 ---@param options { file?: string, size?: number[], columns?: integer, heading?: string }
@@ -81,14 +94,7 @@ function page.draw(drawings, options)
     check.fail "size and columns need a file: the terminal shows one chart after another, at its own size"
   end
   if process.check then return options.file end
-  if options.file then
-    local drawn, reason = gnuplot.draw(lay_out(drawings, options), function(picture)
-      files.make_folder(options.file:match "^(.+)/" or ".")
-      files.write(options.file, picture)
-    end)
-    if drawn then return options.file end
-    return nil, reason
-  end
+  if options.file then return page.save(options.file, lay_out(drawings, options)) end
   if options.heading then print(options.heading) end
   for _, drawing in ipairs(drawings) do
     local drawn, reason = show(drawing)

@@ -1,4 +1,4 @@
-/* Writing HDF5 files whose layout Lua decides. */
+/* Writing and reading HDF5 files whose layout Lua decides. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -6,6 +6,7 @@
 #include "module.h"
 
 static const char STORE[] = "file";
+enum { LONGEST_TEXT = 4096, MOST_VALUES = 1 << 26 };
 static const char *const TYPES[] = {"double", "single", "integer", NULL};
 
 /* Closing a store that was not finished throws its draft away. */
@@ -18,14 +19,17 @@ static void abandon(void *store) {
 
 static ylem_store *check_store(lua_State *L) { return check_handle(L, 1, STORE); }
 
-static int create(lua_State *L) {
+static int start(lua_State *L, void (*begin)(ylem_store *store, const char *path)) {
   const char *path = check_path(L, 1);
   Handle *handle = push_handle(L, STORE, abandon);
   handle->object = malloc(sizeof(ylem_store));
   if (!handle->object) return luaL_error(L, "out of memory");
-  ylem_store_create(handle->object, path);
+  begin(handle->object, path);
   return 1;
 }
+
+static int create(lua_State *L) { return start(L, ylem_store_create); }
+static int open_old(lua_State *L) { return start(L, ylem_store_open); }
 
 static int finish(lua_State *L) {
   ylem_store *store = check_store(L);
@@ -117,12 +121,88 @@ static int samples(lua_State *L) {
   return 0;
 }
 
+/* What a reader returns once any rank has failed: nil, and why. */
+static int push_failure(lua_State *L, const ylem_store *store) {
+  return push_status(L, store->error.status, &store->error);
+}
+
+/* read_text(store, object, name) */
+static int read_text(lua_State *L) {
+  const char *object = check_path(L, 2), *name = check_path(L, 3);
+  char value[LONGEST_TEXT];
+  ylem_store *store = check_store(L);
+  ylem_store_text(store, object, name, value, sizeof value);
+  if (!ylem_store_agree(store)) return push_failure(L, store);
+  lua_pushstring(L, value);
+  return 1;
+}
+
+/* read_number(store, object, name) */
+static int read_number(lua_State *L) {
+  const char *object = check_path(L, 2), *name = check_path(L, 3);
+  double value = 0;
+  ylem_store *store = check_store(L);
+  ylem_store_attribute(store, object, name, YLEM_FLOAT64, 0, &value);
+  if (!ylem_store_agree(store)) return push_failure(L, store);
+  push_number(L, value);
+  return 1;
+}
+
+/* member(store, group, index): its name, or false past the last. */
+static int member(lua_State *L) {
+  const char *parent = check_path(L, 2);
+  const int index = to_int(L, luaL_checknumber(L, 3));
+  char name[LONGEST_TEXT];
+  ylem_store *store = check_store(L);
+  const bool exists = ylem_store_member(store, parent, index - 1, name, sizeof name);
+  if (!ylem_store_agree(store)) return push_failure(L, store);
+  exists ? lua_pushstring(L, name) : lua_pushboolean(L, false);
+  return 1;
+}
+
+/* shape(store, name): an array's sizes, slowest first. */
+static int shape(lua_State *L) {
+  ylem_array array = {.name = check_path(L, 2)};
+  ylem_store *store = check_store(L);
+  ylem_store_shape(store, &array);
+  if (!ylem_store_agree(store)) return push_failure(L, store);
+  const double sizes[3] = {(double)array.size[0], (double)array.size[1], (double)array.size[2]};
+  push_numbers(L, sizes, (size_t)array.rank);
+  return 1;
+}
+
+/* read(store, { name, start, size }): a block of an array, as one list. */
+static int read_block(lua_State *L) {
+  ylem_array array = {.name = get_text(L, 2, "name")};
+  ylem_part part = {.is_common = true};
+  int rank = 0;
+  const int *first = get_ints(L, 2, "start", &array.rank), *size = get_ints(L, 2, "size", &rank);
+  luaL_argcheck(L, rank == array.rank && rank <= 3, 2, "no block");
+  double count = 1;
+  for (int a = 0; a < rank; a++) {
+    part.start[a] = first[a];
+    part.size[a] = size[a];
+    count *= size[a];
+  }
+  const bool fits = count >= 1 && count <= MOST_VALUES;
+  double *values = scratch(L, fits ? (size_t)count : 1, sizeof *values);
+  ylem_store *store = check_store(L);
+  if (!fits) ylem_store_fail(store, "'%s' has %.3g values to read", array.name, count);
+  ylem_store_transfer(store, &array, &part, values);
+  if (!ylem_store_agree(store)) return push_failure(L, store);
+  push_numbers(L, values, (size_t)count);
+  return 1;
+}
+
 void add_store_functions(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"create", create},     {"finish", finish},
-                                       {"group", group},       {"link", link_to},
-                                       {"text", text},         {"attribute", attribute},
-                                       {"array", write_array}, {"cells", cells},
-                                       {"samples", samples},   {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {{"create", create},       {"finish", finish},
+                                       {"group", group},         {"link", link_to},
+                                       {"text", text},           {"attribute", attribute},
+                                       {"array", write_array},   {"cells", cells},
+                                       {"samples", samples},     {"open", open_old},
+                                       {"read_text", read_text}, {"read_number", read_number},
+                                       {"member", member},       {"shape", shape},
+                                       {"read", read_block},     {NULL, NULL}};
   lua_newtable(L);
   luaL_register(L, NULL, FUNCTIONS);
   lua_setfield(L, -2, "store");

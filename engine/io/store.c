@@ -229,6 +229,30 @@ void ylem_store_declare(ylem_store *store, const ylem_array *array) {
   release(store, dataset);
 }
 
+void ylem_store_shape(ylem_store *store, ylem_array *array) {
+  array->rank = 0;
+  if (!proceed(store)) return;
+  const hid_t dataset = H5Dopen2(store->file, array->name, H5P_DEFAULT);
+  const hid_t space = H5Dget_space(dataset);
+  const int rank = H5Sget_simple_extent_ndims(space);
+  hsize_t sizes[3] = {0};
+  const bool fits = rank >= 1 && rank <= 3 && H5Sget_simple_extent_dims(space, sizes, NULL) == rank;
+  if (checked(store, fits ? 0 : -1, array->name) == 0) array->rank = rank;
+  for (int a = 0; a < array->rank; a++) array->size[a] = (int64_t)sizes[a];
+  release(store, space);
+  release(store, dataset);
+}
+
+bool ylem_store_member(ylem_store *store, const char *group, int index, char *name, size_t room) {
+  H5G_info_t info = {0};
+  if (!proceed(store)) return false;
+  checked(store, H5Gget_info_by_name(store->file, group, &info, H5P_DEFAULT), group);
+  if (!ylem_store_ok(store) || (hsize_t)index >= info.nlinks) return false;
+  const ssize_t length = H5Lget_name_by_idx(store->file, group, H5_INDEX_NAME, H5_ITER_INC,
+                                            (hsize_t)index, name, room, H5P_DEFAULT);
+  return checked(store, length, group) >= 0;
+}
+
 static void select_part(hid_t space, const ylem_part *part) {
   hsize_t start[3], size[3];
   for (int a = 0; a < 3; a++) {

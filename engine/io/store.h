@@ -65,6 +65,12 @@ void ylem_store_text(ylem_store *store, const char *object, const char *name, ch
 /* Creates an array in a new file; in an old one, checks that it is there with this shape. */
 void ylem_store_declare(ylem_store *store, const ylem_array *array);
 
+/* Fills in the rank and size of a named array of an old file. */
+void ylem_store_shape(ylem_store *store, ylem_array *array);
+
+/* The name of a group's member in an old file, counting from 0. Returns false past the last. */
+bool ylem_store_member(ylem_store *store, const char *group, int index, char *name, size_t room);
+
 /* A NULL part is the whole array, in common. */
 void ylem_store_transfer(ylem_store *store, const ylem_array *array, const ylem_part *part,
                          void *values);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/harmonics.h"
 #include "analysis/query.h"
 #include "grid/grid.h"
 #include "module.h"
@@ -131,13 +132,22 @@ static int find_horizon(lua_State *L) {
   return 1;
 }
 
+/* surface_radius({ modes }, theta, phi) */
+static int surface_radius(lua_State *L) {
+  const double theta = luaL_checknumber(L, 2), phi = luaL_checknumber(L, 3);
+  int count = 0;
+  const double *modes = get_numbers(L, 1, "modes", &count);
+  luaL_argcheck(L, count >= 1 && count <= YLEM_MAX_MODES, 1, "no surface");
+  ylem_surface surface = {.degree = (int)ceil(sqrt(count)) - 1};
+  for (int n = 0; n < count; n++) surface.modes[n] = modes[n];
+  push_number(L, ylem_surface_radius(&surface, theta, phi).of[JET_VALUE]);
+  return 1;
+}
+
 void add_query_functions(lua_State *L) {
-  static const luaL_Reg FUNCTIONS[] = {{"coordinates", coordinates},
-                                       {"sample", sample},
-                                       {"summarise", summarise},
-                                       {"summarise_box", summarise_box},
-                                       {"spheres", spheres},
-                                       {"find_horizon", find_horizon},
-                                       {NULL, NULL}};
+  static const luaL_Reg FUNCTIONS[] = {
+      {"coordinates", coordinates},       {"sample", sample},   {"summarise", summarise},
+      {"summarise_box", summarise_box},   {"spheres", spheres}, {"find_horizon", find_horizon},
+      {"surface_radius", surface_radius}, {NULL, NULL}};
   luaL_register(L, NULL, FUNCTIONS);
 }

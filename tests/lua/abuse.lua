@@ -48,7 +48,13 @@ file = assert(io.open("series.csv", "w"))
 file:write "t,a\n0,1\n1,2\n"
 file:close()
 
-local ORIGIN, CURVE, RANGE = { 0, 0, 0 }, { x = { 1, 2 }, y = { 1, 2 }, label = "a", width = 1 }, { 0, 1 }
+local filmed = ylem.simulation { grid = grid, initial = data, output = "film", overwrite = true }
+filmed:every({ steps = 1 }, ylem.plot.history { field = "K" })
+filmed:every({ steps = 2 }, ylem.output.snapshot { fields = { "K" } })
+filmed:step(2)
+
+local ORIGIN, CURVE, RANGE =
+  { 0, 0, 0 }, { x = { 1, 2 }, y = { 1, 2 }, error = { 1, 1 }, label = "a", width = 1 }, { 0, 1 }
 local MAP = { data = { x = { 0, 1 }, y = { 0, 1 }, values = { { 1, 2 }, { 3, 4 } } }, range = RANGE }
 local FAR, EVERY, SPHERE = { { reference = "far" } }, { { every = 1 } }, { 1, ORIGIN }
 local SOUND = {
@@ -109,6 +115,9 @@ local SOUND = {
   ["ylem.output.read_series"] = { "series.csv" },
   ["ylem.output.fresh_folder"] = { "out" },
   ["ylem.plot.lines"] = { { curves = { CURVE }, title = "t", xrange = RANGE, log = "y" } },
+  ["ylem.plot.history"] = { { field = "K", name = "h", centre = ORIGIN, along = "x", radius = 1, horizon = true } },
+  ["ylem.plot.spacetime"] = { filmed, { name = "K", rays = 2, log_time = true, xrange = RANGE, yrange = { 0.01, 1 } } },
+  ["ylem.plot.animation"] = { "film", { field = "K", file = "a.gif", line = "x", through = ORIGIN, rate = 5 } },
   ["ylem.plot.map"] = { MAP },
   ["ylem.plot.series"] = { "series.csv", { columns = { "a" } } },
   ["ylem.plot.panels"] = { { charts = { MAP }, title = "t" } },

@@ -5,7 +5,11 @@ local csv = require "ylem.util.csv"
 local page = require "ylem.plot.page"
 local text = require "ylem.util.text"
 
-local plot = {}
+local plot = {
+  animation = require "ylem.plot.animation",
+  history = require("ylem.plot.history").hook,
+  spacetime = require "ylem.plot.spacetime",
+}
 
 ---@param options ylem.Lines|{ file?: string, size?: number[] }
 ---@return string? path

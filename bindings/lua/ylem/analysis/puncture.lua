@@ -1,5 +1,6 @@
 -- ylem.puncture: a gauge and an interior treatment that carry a run far past horizon formation.
 -- The black hole becomes a puncture, as in vacuum codes, so nothing needs to be excised.
+local Gauge = require "ylem.gauge.gauge"
 local assign = require "ylem.sim.assign"
 local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
@@ -127,6 +128,7 @@ function puncture.drain(options)
   return hooks.shipped({ label = "ylem.puncture.drain", attach = attach }, action)
 end
 
+Gauge.makers[puncture.slicing], Gauge.makers[puncture.shift] = true, true
 hooks.makers[puncture.drain] = "ylem.puncture.drain"
 
 return puncture

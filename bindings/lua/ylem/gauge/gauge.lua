@@ -32,6 +32,10 @@ local variables = require "ylem.formula.variables"
 local Gauge = {}
 Gauge.__index = Gauge
 
+---Functions from the floors above that make a slicing or a shift, and may be given uncalled.
+---@type table<function, true>
+Gauge.makers = {}
+
 local MOST_COMPONENTS, LONGEST_NAME = 12, 31
 local SHARED = { rate = { check.func }, fields = { check.table, default = {} }, name = { check.string } }
 
@@ -43,6 +47,7 @@ local function as_spec(what, given, shipped)
   for _, constructor in pairs(shipped) do
     if rawequal(given, constructor) then given = constructor() end
   end
+  if given and Gauge.makers[given] then given = given() end
   if type(given) == "function" then given = { rate = given } end
   if type(given) ~= "table" then
     check.fail("%s must be a function(u) or one from ylem.%s, not %s", what, what, text.value(given))

@@ -82,7 +82,7 @@ function process.elapsed()
   return core.max_over_ranks(core.clock() - process.started)
 end
 
-local has_status = false
+local has_status, is_silent = false, false
 
 ---Shows a line that the next one replaces. An empty line clears it.
 ---@param line string
@@ -96,6 +96,7 @@ end
 ---@param format string
 ---@param ... any
 function process.warn(format, ...)
+  if is_silent then return end
   process.status ""
   io.stdout:flush()
   if process.rank == 0 then io.stderr:write("ylem: ", format:format(...), "\n") end
@@ -105,6 +106,16 @@ end
 ---@param ... any
 function process.inform(format, ...)
   if not process.quiet then process.warn(format, ...) end
+end
+
+---Runs `body` without its warnings, for a study that weighs the doubts of its runs itself.
+---@param body function
+---@param ... any
+---@return any ...
+function process.silently(body, ...)
+  local was_silent = is_silent
+  is_silent = true
+  return check.finally(function() is_silent = was_silent end, body, ...)
 end
 
 return process

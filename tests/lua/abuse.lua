@@ -123,6 +123,9 @@ local SOUND = {
   ["ylem.plot.panels"] = { { charts = { MAP }, title = "t" } },
   ["ylem.threshold"] = { { low = 0, high = 1, tolerance = 0.3, collapses = function(x) return x > 0.4 end } },
   ["ylem.scan"] = { { over = { x = { 1, 2 } }, run = function(point) return { y = point.x } end } },
+  -- Each is refused at its last check, as a study takes too long to repeat.
+  ["ylem.study.threshold"] = { { profile = one, low = 0, high = 1, tolerance = 0.1, grid = { n = 16, length = 8 } } },
+  ["ylem.study.mass"] = { { profile = ylem.profile.cartesian(one), tolerance = 0.1, to = 1, epsilon = 0.1 } },
   ["ylem.fit_line"] = { { 1, 2, 3 }, { 1, 2, 4 } },
   ["ylem.where"] = { 1, 2, 3 },
   ["ylem.less"] = { 1, 2 },

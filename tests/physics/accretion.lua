@@ -12,7 +12,10 @@ end
 local function accretion(arguments)
   local folder = t.folder()
   t.succeeds(
-    t.command(folder, ("--quiet %s output=out %s"):format(t.quote(t.root .. "/scripts/accretion.lua"), arguments))
+    t.command(
+      folder,
+      ("--quiet %s output=out %s"):format(t.quote(t.root .. "/tests/released/0.1.0/scripts/accretion.lua"), arguments)
+    )
   )
   return (ylem.output.read_series(folder .. "/out/series.csv"))
 end

@@ -4,6 +4,7 @@ local t = require "support"
 local SMALL = {
   accretion = { "n=160 to=30", "mass at t = 30: 0.28" },
   accuracy = { "n=32 order=6 to=1", "    6    32" },
+  atlas = { "q=1 w=1/3 f_NL=1 excess=0.1 tolerance=0.01", "mass.png" },
   benchmark = { "n=8 seconds=0.01", "capturing" },
   collapse = { "n=32 amplitude=1.1 scheme=central", "horizon at t = 3." },
   compare_slicings = { "n=100 amplitude=1 to=5", "shock_avoiding" },
@@ -18,7 +19,8 @@ local SMALL = {
 }
 
 for name in t.succeeds("ls " .. t.quote(t.root .. "/scripts")):gmatch "([%w_]+)%.lua" do
-  t.test(("scripts/%s.lua runs"):format(name), function()
+  local test = name == "atlas" and t.slow or t.test
+  test(("scripts/%s.lua runs"):format(name), function()
     local script = t.quote(("%s/scripts/%s.lua"):format(t.root, name))
     t.contains(t.succeeds(t.command(t.folder(), ("%s %s"):format(script, SMALL[name][1]))), SMALL[name][2])
   end)

@@ -99,9 +99,10 @@ local function grow(problem, sim, result, goal)
   sim:every({ steps = STEPS_PER_LOOK }, puncture.drain())
   sim:every({ steps = STEPS_PER_LOOK }, note)
   repeat
-    local to = goal.t and math.max(goal.t * unit, LEAST_AGE * born) or math.max(WINDOW * sim.t, LEAST_AGE * born)
+    local to = goal.t and math.max(goal.t * unit, born) or math.max(WINDOW * sim.t, LEAST_AGE * born)
     local ending = sim:run { to = to, progress = false }
     if not ending.horizon then return "its horizon was lost" end
+    if result.t[#result.t] < sim.t / unit then note() end
     result.doubts = ending.doubts
     extrapolate(problem.fluid.w, rates, result)
   until goal.t

@@ -10,7 +10,11 @@ local report = require "ylem.study.report"
 local settings_of = require "ylem.study.settings"
 local workers = require "ylem.util.workers"
 
-local OPTIONS = { profile = { profiles.kind, required = true }, tolerance = { check.positive, default = 0.01 } }
+local OPTIONS = {
+  profile = { profiles.kind, required = true },
+  tolerance = { check.positive, default = 0.01 },
+  to = { check.positive },
+}
 for name, rule in pairs(Problem.OPTIONS) do OPTIONS[name] = rule end
 
 local ENOUGH_CELLS = 13 -- in the horizon's radius, so that the coarser grids keep some too
@@ -96,23 +100,25 @@ return function(options)
   end
   local files = options.output and report.open(options.output, options.overwrite)
   if process.check then process.finish_check() end
-  local settings, pilot = resolve(problem, profile, options.tolerance)
-  local best, failure
-  for _ = 1, MOST_PASSES do
+  local settings, best, failure = settings_of.final(problem, settings_of.choose(problem, profile, 1e-3)), nil, nil
+  local to = options.to
+  if not (problem.grid and to) then
+    local resolved, pilot = resolve(problem, profile, options.tolerance)
+    settings, to = problem.grid and settings or resolved, to or pilot.t[#pilot.t]
+  end
+  for _ = 1, problem.grid and 1 or MOST_PASSES do
     local found, wanted
-    found, failure = measure(problem, profile, settings, pilot.t[#pilot.t])
+    found, failure = measure(problem, profile, settings, to)
     if found then
       best = (not best or budget.total(found.shares) < budget.total(best.shares)) and found or best
       local allowed = options.tolerance * found.history.final
       if budget.total(found.shares) <= allowed or found.shares.fit > 0.6 * budget.total(found.shares) then break end
-      wanted = settings_of.improved(settings, found.shares, allowed / 5, math.max(2, found.order))
+      wanted = settings_of.improved(problem, settings, found.shares, allowed / 5, math.max(2, found.order))
     end
     local affordable, is_as_wanted = settings_of.affordable(problem, wanted or settings_of.coarsened(settings, 1 / 1.5))
     if not is_as_wanted and problem:work(affordable) < 1.5 * problem:work(settings) then break end
     settings = affordable
   end
-  if not best then
-    check.fail("ylem.study.mass: the black hole is too small to be followed on two grids: %s", failure)
-  end
+  if not best then check.fail("ylem.study.mass: no black hole could be followed on two grids: %s", failure) end
   return findings.mass(problem, profile, best, options.tolerance, files)
 end

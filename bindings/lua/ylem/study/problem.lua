@@ -11,6 +11,8 @@ local tail = require "ylem.profile.tail"
 ---@field data "growing_mode"|"horizon_crossing"
 ---@field fluid ylem.Fluid
 ---@field symmetry string
+---@field grid? { n: integer, length: number, stretch: number } if the user chose it
+---@field epsilon? number likewise
 ---@field slicing? ylem.SlicingSpec|function the one to try first
 local Problem = {}
 Problem.__index = Problem
@@ -22,17 +24,27 @@ Problem.OPTIONS = {
   fluid = { setup.fluid_kind },
   symmetry = { check.choice("spherical", "axial", "octant", "none"), default = "spherical" },
   slicing = { check.either(check.func, check.table) },
+  grid = { check.table },
+  epsilon = { check.positive },
   output = { check.path },
   overwrite = { check.boolean, default = false },
 }
 
-local PERIODIC_STRETCH = 6
+local GRID = {
+  n = { check.integer(16, 2 ^ 20), required = true },
+  length = { check.positive, required = true },
+  stretch = { check.kind("at least 1", function(v) return check.is_finite(v) and v >= 1 end), default = 1 },
+}
 
 ---@param options table
 ---@return ylem.Problem
 function Problem.new(options)
   local problem = { data = options.data, fluid = options.fluid or setup.fluid(), symmetry = options.symmetry }
-  problem.slicing = options.slicing
+  problem.slicing, problem.epsilon, problem.given_patience = options.slicing, options.epsilon, options.patience
+  problem.grid = options.grid and check.options("a study's grid", options.grid, GRID)
+  if options.epsilon and options.data ~= "growing_mode" then
+    check.fail "a study takes epsilon only with growing-mode data"
+  end
   return setmetatable(problem, Problem)
 end
 
@@ -58,13 +70,13 @@ function Problem:grid_for(settings, unit)
   if self.symmetry == "spherical" or self.symmetry == "axial" then
     -- x = (core/growth) sinh(growth i), so that a wider box keeps the same cells inside.
     local far = growth * settings.reach / core
-    local half = math.ceil(math.log(far + math.sqrt(far * far + 1)) / growth)
+    local half = math.ceil(math.log(far + math.sqrt(far * far + 1)) / growth - 1e-6)
     local length = 2 * core / growth * math.sinh(growth * half)
     return { n = 2 * half, length = length * unit, symmetry = self.symmetry, stretch = length / (2 * half * core) }
   end
-  local half = math.ceil(settings.reach / (PERIODIC_STRETCH * core))
-  local length = 2 * half * core * PERIODIC_STRETCH
-  return { n = 2 * half, length = length * unit, symmetry = self.symmetry, stretch = PERIODIC_STRETCH }
+  local half = math.ceil(settings.reach / (settings.stretch * core) - 1e-6)
+  local length = 2 * half * core * settings.stretch
+  return { n = 2 * half, length = length * unit, symmetry = self.symmetry, stretch = settings.stretch }
 end
 
 ---Cells times steps, up to a factor.
@@ -87,7 +99,7 @@ end
 
 ---@param profile ylem.Profile
 ---@param settings ylem.Settings
----@return ylem.Initial, number unit r_m, or nearly
+---@return ylem.Initial, number unit r_m of a growing mode, or R_c at horizon crossing
 function Problem:initial_data(profile, settings)
   local copy = profiles.new {}
   for key, value in pairs(confined(profile, settings.reach)) do copy[key] = value end
@@ -96,7 +108,7 @@ function Problem:initial_data(profile, settings)
     return growing_mode { profile = copy, epsilon = settings.epsilon }, 1 / settings.epsilon
   end
   local data = horizon_crossing { profile = copy, fit_width = not copy.has_set_width }
-  return data, data.r_m or copy.has_set_width and profiles.extent(copy) or 1
+  return data, data.R_c or copy.has_set_width and profiles.extent(copy) or 1
 end
 
 ---Times for the steps to land on while the peak is X Hubble radii wide. A step's error acts as a spatial curvature,
@@ -142,7 +154,9 @@ function Problem:entry_time(sim) return (sim.initial.R_c or 1) ^ self:entry_powe
 ---The time by which a run should have been decided: when sound has crossed the peak many times.
 ---@param sim ylem.Simulation
 ---@return number
-function Problem:patience(sim) return self:entry_time(sim) * (8 / math.sqrt(self.fluid.w)) ^ self:entry_power() end
+function Problem:patience(sim)
+  return self:entry_time(sim) * (self.given_patience or (8 / math.sqrt(self.fluid.w)) ^ self:entry_power())
+end
 
 ---The settings as ylem.simulation would take them, for a report.
 ---@param settings ylem.Settings

@@ -6,6 +6,7 @@ local settings = {}
 ---@class ylem.Settings with lengths in units of r_m
 ---@field core number the central spacing
 ---@field growth number by how much each cell is wider than the last, far out
+---@field stretch number of a periodic grid, in place of that
 ---@field reach number half the box
 ---@field epsilon number
 ---@field cfl number
@@ -63,13 +64,30 @@ function settings.choose(problem, profile, accuracy)
   local level, sharp = accuracy / 1e-4, sharpness(profile)
   local wanted = {
     core = math.min(0.02 / math.sqrt(sharp), 0.007 * level ^ math.min(0.36, problem:critical_exponent())),
-    growth = math.min(0.075, 0.055 * level ^ 0.25) / sharp,
+    growth = math.min(0.075, 0.048 * level ^ 0.26) / sharp,
+    stretch = 6,
     reach = 5,
-    epsilon = math.min(0.1, 0.1 * level ^ 0.15) / math.sqrt(sharp),
+    epsilon = problem.epsilon or math.min(0.1, 0.1 * level ^ 0.15) / math.sqrt(sharp),
     cfl = problem.slicing and 0.5 or 0.65, -- under 1+log the lapse is faster than light, and stable at more
-    early_step = math.min(0.08, 0.04 * level ^ 0.25),
+    early_step = math.min(0.08, 0.033 * level ^ 0.28),
   }
   return (settings.affordable(problem, wanted))
+end
+
+---The settings of the runs that count: those that were chosen, on the user's grid if there is one.
+---@param problem ylem.Problem
+---@param chosen ylem.Settings
+---@return ylem.Settings
+function settings.final(problem, chosen)
+  local grid, result, steepness = problem.grid, settings.scaled(chosen, {}), 1
+  if not grid then return chosen end
+  for _ = 1, 60 do -- solves sinh(steepness) = stretch steepness
+    local sinh = math.max(grid.stretch, 1.001) * steepness
+    steepness = math.log(sinh + math.sqrt(sinh * sinh + 1))
+  end
+  result.core, result.growth = grid.length / (grid.n * grid.stretch), 2 * steepness / grid.n
+  result.stretch, result.reach = grid.stretch, result.core * grid.n / 2 * grid.stretch * (1 - 1e-9)
+  return result
 end
 
 ---For each source of error: the change of settings that reduces it, and by which factor it should then fall.
@@ -81,17 +99,18 @@ settings.REMEDIES = {
 }
 
 ---Settings under which no share should be above `allowed`.
+---@param problem ylem.Problem
 ---@param given ylem.Settings
 ---@param shares table<string, number>
 ---@param allowed number
 ---@param order number of the spacing's error, as measured
 ---@return ylem.Settings
-function settings.improved(given, shares, allowed, order)
+function settings.improved(problem, given, shares, allowed, order)
   local result = settings.coarsened(given, math.max(1 / 3, math.min(1, allowed / shares.spacing) ^ (1 / order)))
   for _, name in ipairs { "step", "epsilon", "box" } do
     local remedy, changes = settings.REMEDIES[name], {}
     -- A smaller ε is of no use while its share only mirrors the spacing's.
-    local share = shares[name] - (name == "epsilon" and shares.spacing or 0)
+    local share = name ~= "epsilon" and shares[name] or problem.epsilon and 0 or shares.epsilon - shares.spacing
     local times = math.min(2, math.log(math.max(1, share / allowed)) / math.log(remedy.gain))
     for key, factor in pairs(remedy.change) do changes[key] = factor ^ times end
     result = settings.scaled(result, changes)

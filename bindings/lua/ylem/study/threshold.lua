@@ -12,6 +12,7 @@ local settings_of = require "ylem.study.settings"
 local OPTIONS = {
   profile = { check.kind("a function(amplitude) that returns a profile", check.func.accepts), required = true },
   tolerance = { check.positive, default = 1e-4 },
+  patience = { check.positive },
   low = { check.number },
   high = { check.number },
 }
@@ -126,7 +127,8 @@ end
 local function measure(hunt, earlier, spread, tolerance, scale)
   local problem, best = hunt.problem, nil
   local settings = settings_of.choose(problem, hunt.family.at(earlier.low), math.min(tolerance / scale, SCOUTING / 4))
-  for _ = 1, MOST_PASSES do
+  settings = settings_of.final(problem, settings)
+  for _ = 1, problem.grid and 1 or MOST_PASSES do
     local found = locate(hunt, settings, best or earlier, spread, tolerance)
     local width = found.high - found.low
     local depth = math.max(math.min(PROBE_DEPTH * tolerance, SCOUTING * scale), 2 * width)
@@ -137,7 +139,8 @@ local function measure(hunt, earlier, spread, tolerance, scale)
     if best and spread > budget.total(best.shares) then return best end
     best = found
     if spread <= tolerance then break end
-    local wanted = settings_of.improved(settings, found.shares, OTHER_SHARES * tolerance, math.max(2, found.order))
+    local wanted =
+      settings_of.improved(problem, settings, found.shares, OTHER_SHARES * tolerance, math.max(2, found.order))
     if width > 3 * BRACKET_SHARE * tolerance then wanted = settings_of.scaled(wanted, { core = 0.5 }) end
     local affordable, is_as_wanted = settings_of.affordable(problem, wanted)
     if not is_as_wanted and problem:work(affordable) < 1.5 * problem:work(settings) then break end
@@ -159,7 +162,7 @@ return function(options)
   local found, scale = scout(hunt, options)
   local tolerance, accuracy = math.max(options.tolerance, FINEST * scale), SCOUTING
   local spread = math.max(found.high - found.low, accuracy * scale / 4)
-  while accuracy / STAGE > 3 * tolerance / scale do
+  while not options.grid and accuracy / STAGE > 3 * tolerance / scale do
     accuracy = accuracy / STAGE
     local settings = settings_of.choose(hunt.problem, hunt.family.at(found.low), accuracy)
     found, spread = locate(hunt, settings, found, spread, accuracy * scale), accuracy * scale / 2

@@ -1,5 +1,5 @@
 -- The field's standard results for round peaks, each as a table and a figure beside the published formula.
--- It takes about 5 minutes on two cores. If it is stopped, --resume goes on.
+-- It takes about 6 minutes on two cores. If it is stopped, --resume goes on.
 local ylem = require "ylem"
 
 local p = ylem.params {
@@ -142,7 +142,7 @@ draw("f_NL", {
   curves = { points(by_skew, "f_NL", "delta", "peak of a monochromatic spectrum"), expected },
   xlabel = "f_NL",
   ylabel = "threshold δ",
-  legend = "bottom right",
+  legend = "top right",
 })
 
 local EXPONENT, gaussian = 0.3558, family("exponential", 1, 1 / 3)

@@ -156,6 +156,10 @@ local function add_doubts(found, where, tolerance)
       shares_of(found):sub(2)
     )
   end
+  local predicted, uncertainty = where.bracket:predict()
+  if predicted and predicted - 5 * uncertainty > found.high + 10 * found.error then
+    doubt(found, "the central density does not diverge at this threshold, but points to %.6g", predicted)
+  end
   if undecided > 0 then doubt(found, "%d runs inside the bracket were undecided under every gauge", undecided) end
   if repaired > 0 then doubt(found, "the fluid was repaired %d times in the runs at the bracket's ends", repaired) end
   if found.type == "II" then

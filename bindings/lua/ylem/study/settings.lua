@@ -31,6 +31,16 @@ local function sharpness(profile)
   return steepest > 0 and math.max(1, fastest / (2 * steepest)) or 1
 end
 
+---Whether the compaction is still felt where a box of the usual size would cut it off. Such a peak also takes longer
+---to collapse, so that sound comes from farther away.
+---@param profile ylem.Profile
+---@return boolean?
+local function has_tail(profile)
+  local r_m = profile.curve and profiles.r_m(profile)
+  local function steepness(r) return math.abs(r * select(2, profile.curve(r))) end
+  return r_m and math.max(steepness(3.3 * r_m), steepness(4 * r_m)) > 0.02 * steepness(r_m)
+end
+
 ---@param given ylem.Settings
 ---@param changes table<string, number> factors
 ---@return ylem.Settings
@@ -66,7 +76,7 @@ function settings.choose(problem, profile, accuracy)
     core = math.min(0.02 / math.sqrt(sharp), 0.007 * level ^ math.min(0.36, problem:critical_exponent())),
     growth = math.min(0.075, 0.048 * level ^ 0.26) / sharp,
     stretch = 6,
-    reach = 5,
+    reach = has_tail(profile) and 9 or 5,
     epsilon = problem.epsilon or math.min(0.1, 0.1 * level ^ 0.15) / math.sqrt(sharp),
     cfl = problem.slicing and 0.5 or 0.65, -- under 1+log the lapse is faster than light, and stable at more
     early_step = math.min(0.08, 0.033 * level ^ 0.28),

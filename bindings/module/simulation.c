@@ -40,12 +40,12 @@ static ylem_config check_config(lua_State *L, int index) {
   return config;
 }
 
-static void read_own_fields(lua_State *L, int list, ylem_gauge *gauge) {
+static void read_own_fields(lua_State *L, int list, ylem_matter *matter) {
   const size_t count = lua_objlen(L, list);
-  luaL_argcheck(L, count <= YLEM_MAX_OWN, list, "too many fields");
-  for (gauge->own_count = 0; gauge->own_count < (int)count; gauge->own_count++) {
-    ylem_own_field *own = &gauge->own[gauge->own_count];
-    lua_rawgeti(L, list, gauge->own_count + 1);
+  luaL_argcheck(L, count <= YLEM_MAX_COMPONENTS, list, "too many fields");
+  for (matter->field_count = 0; matter->field_count < (int)count; matter->field_count++) {
+    ylem_own_field *own = &matter->fields[matter->field_count];
+    lua_rawgeti(L, list, matter->field_count + 1);
     const int entry = lua_gettop(L);
     snprintf(own->name, sizeof own->name, "%s", get_text(L, entry, "name"));
     own->is_vector = get_int(L, entry, "vector");
@@ -53,7 +53,20 @@ static void read_own_fields(lua_State *L, int list, ylem_gauge *gauge) {
   }
 }
 
-/* A formula whose outputs are the rates of the own fields, with the other nodes by name. */
+/* All own fields go into the matter's list, which is the longer. It lives on the stack of Lua. */
+static const ylem_matter *check_matter(lua_State *L, int index, const ylem_formula *formula) {
+  enum { STRESS = sizeof((ylem_matter){0}.stress) / sizeof(int) };
+  ylem_matter *matter = scratch(L, 1, sizeof *matter);
+  const int stresses = get_int(L, index, "has_stress") ? STRESS : 0;
+  const int rates = formula->output_count - stresses;
+  luaL_argcheck(L, rates >= 0 && rates <= YLEM_MAX_COMPONENTS, index, "too many fields");
+  memcpy(matter->rate, formula->outputs, (size_t)rates * sizeof(int));
+  memcpy(matter->stress, formula->outputs + rates, (size_t)stresses * sizeof(int));
+  read_own_fields(L, get_table(L, index, "own"), matter);
+  return matter;
+}
+
+/* A formula whose outputs are the own fields' rates and any stress, with other nodes by name. */
 static ylem_gauge check_gauge(lua_State *L, int index) {
   const ylem_formula formula = check_formula(L, index);
   const double *shift = get_triple(L, index, "shift_rate");
@@ -65,9 +78,7 @@ static ylem_gauge check_gauge(lua_State *L, int index) {
                       .lapse_stiffness = get_int(L, index, "lapse_stiffness"),
                       .shift_stiffness = get_int(L, index, "shift_stiffness"),
                       .relaxation = get_int(L, index, "relaxation")};
-  luaL_argcheck(L, formula.output_count <= YLEM_MAX_OWN, index, "too many fields");
-  memcpy(gauge.own_rate, formula.outputs, (size_t)formula.output_count * sizeof(int));
-  read_own_fields(L, get_table(L, index, "own"), &gauge);
+  gauge.matter = check_matter(L, index, &formula);
   return gauge;
 }
 

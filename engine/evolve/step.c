@@ -18,6 +18,8 @@ static double end_of_step(const ylem_level *level, double t, double until) {
 
 static const char *likely_cause(const ylem_sim *sim, int field, double cfl) {
   if (cfl > STABLE_CFL) return "the time step is too long to be stable; lower dt or cfl";
+  if (field >= YLEM_OWN && sim->level.gauge.rates.main.output_count > sim->level.gauge.field_count)
+    return "that field's rate is not defined there, or is unstable, or the cells are too wide";
   if (field == YLEM_ALPHA || field >= YLEM_BETA)
     return "the gauge's formula is not defined there, or is unstable";
   if (sim->level.config.scheme == YLEM_CENTRAL && sim->clock.repairs > 0)
@@ -35,7 +37,7 @@ static ylem_status explain_failure(const ylem_sim *sim, int64_t failure, double 
   const double rate = ylem_cfl_rate(&sim->level), cfl = isfinite(rate) ? rate * (end - t) : 0;
   return YLEM_FAIL(error, YLEM_BROKE_DOWN,
                    "%s in the step to t = %.6g. Likely cause: %s. The state at t = %.6g is kept",
-                   phrase, end, likely_cause(sim, (int)(failure % YLEM_FIELD_COUNT), cfl), t);
+                   phrase, end, likely_cause(sim, (int)(failure % YLEM_FIELD_LIMIT), cfl), t);
 }
 
 static ylem_status try_stages(const ylem_sim *sim, double end, ylem_report reports[YLEM_STAGES],

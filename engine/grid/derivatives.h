@@ -85,9 +85,10 @@ INLINE void take_run(const Site *site, const Weights *weights, Style style, bool
     differentiate_across(site, style.order, a, b, run, cell);
 }
 
-/* All that an evolution needs along axis a = b, or across axes a < b. */
-INLINE void evolution_pass(const Site *restrict site, Style style, bool is_mixed, int a, int b,
-                           Cell *restrict cell) {
+/* All that an evolution needs along axis a = b, or across axes a < b. What it needs of the own
+ * fields depends on their formulas. */
+INLINE void evolution_pass(const Site *restrict site, Style style, const ylem_needs *needs,
+                           bool is_mixed, int a, int b, Cell *restrict cell) {
   const Weights weights = weights_along(site, style, b);
   const int own_count = site->layout->fields.own_count;
   take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_W, 7), cell);
@@ -96,40 +97,42 @@ INLINE void evolution_pass(const Site *restrict site, Style style, bool is_mixed
   take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_CONNECTION, 3), cell);
   take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_ALPHA, 1), cell);
   if (style.advects) take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_BETA, 3), cell);
-  if (own_count)
-    take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_OWN, own_count), cell);
+  for (int field = YLEM_OWN; field < YLEM_OWN + own_count; field++)
+    take_run(site, &weights, style, is_mixed, a, b, (Run){field, 1, needs->of[field]}, cell);
 }
 
 /* Each order has its own machine code, with and without a shift. */
-INLINE void specialised_pass(const Site *site, const Style *style, bool is_mixed, int a, int b,
-                             Cell *cell) {
+INLINE void specialised_pass(const Site *site, const Style *style, const ylem_needs *needs,
+                             bool is_mixed, int a, int b, Cell *cell) {
   const double dissipation = style->dissipation;
   if (style->order == 4 && !style->advects)
-    evolution_pass(site, (Style){4, true, false, dissipation}, is_mixed, a, b, cell);
+    evolution_pass(site, (Style){4, true, false, dissipation}, needs, is_mixed, a, b, cell);
   else if (style->order == 4)
-    evolution_pass(site, (Style){4, true, true, dissipation}, is_mixed, a, b, cell);
+    evolution_pass(site, (Style){4, true, true, dissipation}, needs, is_mixed, a, b, cell);
   else if (!style->advects)
-    evolution_pass(site, (Style){6, true, false, dissipation}, is_mixed, a, b, cell);
+    evolution_pass(site, (Style){6, true, false, dissipation}, needs, is_mixed, a, b, cell);
   else
-    evolution_pass(site, (Style){6, true, true, dissipation}, is_mixed, a, b, cell);
+    evolution_pass(site, (Style){6, true, true, dissipation}, needs, is_mixed, a, b, cell);
 }
 
 /* As functions of their own, the passes keep their weights and addresses in registers. Along x the
  * neighbours lie in other lanes, and so need other code than along y or z. */
-OUTLINE void pass_x(const Site *site, const Style *style, Cell *cell) {
-  specialised_pass(site, style, false, 0, 0, cell);
+OUTLINE void pass_x(const Site *site, const Style *style, const ylem_needs *needs, Cell *cell) {
+  specialised_pass(site, style, needs, false, 0, 0, cell);
 }
 
-OUTLINE void pass_y_or_z(const Site *site, const Style *style, bool is_z, Cell *cell) {
-  specialised_pass(site, style, false, 1 + is_z, 1 + is_z, cell);
+OUTLINE void pass_y_or_z(const Site *site, const Style *style, const ylem_needs *needs, bool is_z,
+                         Cell *cell) {
+  specialised_pass(site, style, needs, false, 1 + is_z, 1 + is_z, cell);
 }
 
-OUTLINE void pass_xy_or_xz(const Site *site, const Style *style, bool is_z, Cell *cell) {
-  specialised_pass(site, style, true, 0, 1 + is_z, cell);
+OUTLINE void pass_xy_or_xz(const Site *site, const Style *style, const ylem_needs *needs, bool is_z,
+                           Cell *cell) {
+  specialised_pass(site, style, needs, true, 0, 1 + is_z, cell);
 }
 
-OUTLINE void pass_yz(const Site *site, const Style *style, Cell *cell) {
-  specialised_pass(site, style, true, 1, 2, cell);
+OUTLINE void pass_yz(const Site *site, const Style *style, const ylem_needs *needs, Cell *cell) {
+  specialised_pass(site, style, needs, true, 1, 2, cell);
 }
 
 #endif

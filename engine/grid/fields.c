@@ -49,30 +49,33 @@ static bool is_identifier(const char name[YLEM_NAME_SIZE]) {
   return memchr(name, 0, YLEM_NAME_SIZE) && name[0] && name[strspn(name, ALLOWED)] == 0;
 }
 
-static ylem_status add_own(ylem_field_set *set, const ylem_gauge *gauge, ylem_error *error) {
-  int field = YLEM_OWN;
-  for (int index = 0; index < gauge->own_count; index++) {
-    const ylem_own_field *own = &gauge->own[index];
-    if (index == YLEM_MAX_OWN || field + ylem_components(own->is_vector) > YLEM_FIELD_COUNT)
-      return YLEM_FAIL(error, YLEM_INVALID, "a gauge's own fields can have %d components at most",
-                       YLEM_MAX_OWN);
+/* Adds a list of fields that has room for `most` components. */
+static ylem_status add_own(ylem_field_set *set, const ylem_own_field *list, int count, int most,
+                           ylem_error *error) {
+  const int end = set->own_count + most;
+  for (int index = 0; index < count; index++) {
+    if (index == most || set->own_count + ylem_components(list[index].is_vector) > end)
+      return YLEM_FAIL(error, YLEM_INVALID, "the own fields can have %d components at most", end);
+    const ylem_own_field *own = &list[index];
     if (!is_identifier(own->name))
       return YLEM_FAIL(error, YLEM_INVALID, "a gauge field needs a name of letters, digits and _");
-    add(set, own->name, field, own->is_vector);
-    field += ylem_components(own->is_vector);
+    add(set, own->name, YLEM_OWN + set->own_count, own->is_vector);
+    set->own_count += ylem_components(own->is_vector);
   }
-  set->own_count = field - YLEM_OWN;
   return YLEM_OK;
 }
 
 ylem_status ylem_field_set_init(ylem_field_set *set, ylem_scheme scheme, const ylem_gauge *gauge,
                                 ylem_error *error) {
   memset(set, 0, sizeof *set);
-  for (int field = 0; field < YLEM_FIELD_COUNT; field++) set->slot[field] = YLEM_ABSENT;
+  for (int field = 0; field < YLEM_FIELD_LIMIT; field++) set->slot[field] = YLEM_ABSENT;
   add_built_in(set, YLEM_W, scheme == YLEM_VACUUM ? YLEM_E : YLEM_BETA);
   if (gauge->shift_rate[0] || gauge->shift_rate[1] || gauge->shift_rate[2])
     add_built_in(set, YLEM_BETA, YLEM_V);
-  YLEM_TRY(add_own(set, gauge, error));
+  YLEM_TRY(add_own(set, gauge->own, gauge->own_count, YLEM_MAX_OWN, error));
+  if (gauge->matter)
+    YLEM_TRY(add_own(set, gauge->matter->fields, gauge->matter->field_count,
+                     YLEM_MAX_COMPONENTS - set->own_count, error));
   set->evolved = set->count;
   if (scheme != YLEM_VACUUM) add_built_in(set, YLEM_V, YLEM_SOUND);
   if (scheme == YLEM_SHOCK_CAPTURING) {

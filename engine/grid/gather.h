@@ -8,7 +8,7 @@
 
 typedef struct {
   int count;
-  int field[YLEM_FIELD_COUNT];
+  int field[YLEM_FIELD_LIMIT];
 } FieldList;
 
 typedef struct {
@@ -23,13 +23,13 @@ typedef struct {
 } Gather;
 
 INLINE void gather_evolved(const Gather *gather, const Site *site, Cell *cell) {
-  pass_x(site, &gather->style, cell);
+  pass_x(site, &gather->style, &gather->needs, cell);
   for (int axis = 1; axis < 3; axis++) {
     if (!gather->stores[axis]) continue;
-    pass_y_or_z(site, &gather->style, axis == 2, cell);
-    pass_xy_or_xz(site, &gather->style, axis == 2, cell);
+    pass_y_or_z(site, &gather->style, &gather->needs, axis == 2, cell);
+    pass_xy_or_xz(site, &gather->style, &gather->needs, axis == 2, cell);
   }
-  if (gather->stores[1]) pass_yz(site, &gather->style, cell);
+  if (gather->stores[1]) pass_yz(site, &gather->style, &gather->needs, cell);
 }
 
 /* The derivatives that only a formula asks for. */
@@ -107,7 +107,8 @@ static Gather plan_gather(const ylem_grid *grid, const ylem_layout *layout,
       ylem_require(&gather.needs, field, 1, NEED_GRADIENT);
     const ylem_need need = gather.needs.of[field];
 
-    if (need > (is_covered ? ylem_evolution_need(field) : NEED_NOTHING))
+    const ylem_need covered = field >= YLEM_OWN ? need : ylem_evolution_need(field);
+    if (need > (is_covered ? covered : NEED_NOTHING))
       append(need == NEED_VALUE ? &gather.plain : &gather.differentiated, field);
     if (is_rotated && need >= NEED_GRADIENT) append(&gather.rotated, field);
   }

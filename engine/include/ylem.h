@@ -137,6 +137,19 @@ typedef struct {
   bool is_vector;
 } ylem_own_field;
 
+enum { YLEM_MAX_COMPONENTS = 32 }; /* of a gauge's own fields and its matter's, together */
+
+/* Matter besides the fluid, as nodes of the gauge that points to it. The components of its fields
+ * are numbered on from the gauge's own, even past YLEM_FIELD_COUNT. The operations for the
+ * constraints and for the rate of Γ̄ know only the fluid: a formula adds this stress itself. */
+typedef struct {
+  ylem_own_field fields[YLEM_MAX_COMPONENTS];
+  int field_count;
+  int rate[YLEM_MAX_COMPONENTS]; /* one for each component */
+  int stress[10];                /* ρ, S_i and S_ij, as the normal observer sees them; or none */
+  int reserved[8];
+} ylem_matter;
+
 /* The ints below are nodes. A rate is (∂t − β·∂) of its field. All zeros is geodesic slicing. */
 typedef struct {
   const ylem_node *nodes;
@@ -151,7 +164,9 @@ typedef struct {
   int lapse_stiffness; /* (speed along axis i)² / γ^ii */
   int shift_stiffness; /* (speed along axis i)² / γ̄^ii */
   int relaxation;      /* the fastest decay rate of a gauge field */
-  int reserved[8];
+  int reserved_first;
+  const ylem_matter *matter; /* or NULL */
+  int reserved[5];
 } ylem_gauge;
 
 /* ---- Simulations ---- */

@@ -33,9 +33,10 @@ INLINE vec signal_rate(const Site *site, const vec limits[], double dissipation)
  * A step's error of (H Δt)⁴ acts as spatial curvature, whose effect on a box of N Hubble radii
  * grows N² times before it all comes into view. So a box of more than 16 gets steps shorter by
  * √(N/16), where N is counted along its longest side. */
-INLINE vec expansion_rate(const Site *site, double length) {
+INLINE vec expansion_rate(const Site *site, vec other_density, double length) {
   const vec W = value_at(site, YLEM_W), K = value_at(site, YLEM_K);
-  const vec rho = value_at(site, YLEM_E) * W * W * W, hubble_radii = -length * K / (3 * W);
+  const vec rho = value_at(site, YLEM_E) * W * W * W + other_density;
+  const vec hubble_radii = -length * K / (3 * W);
   const vec safety = vmin(vmax(hubble_radii / 16, splat(1)), splat(1000));
   return 4 * vabs(value_at(site, YLEM_ALPHA)) * vsqrt(safety * vmax(K * K, 24 * PI * rho));
 }
@@ -47,7 +48,8 @@ static double longest_side(const ylem_grid *grid) {
 /* A limit that is NaN asks for nothing, since vmax then gives its second argument. The step keeps
  * an ordinary size, and its first stage names the field whose rate is not defined. */
 INLINE vec cfl_rate_of(const Site *site, const vec limits[], double dissipation, double length) {
-  const vec local = vmax(0.5 * limits[RELAXATION], expansion_rate(site, length));
+  const vec local =
+      vmax(0.5 * limits[RELAXATION], expansion_rate(site, limits[OTHER_DENSITY], length));
   return vmax(signal_rate(site, limits, dissipation), local);
 }
 

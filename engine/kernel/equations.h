@@ -5,6 +5,7 @@
 #include "fluid/perfect_fluid.h"
 #include "formula/interpret.h"
 #include "spacetime/constraints.h"
+#include "spacetime/sources.h"
 
 INLINE void add_rates_with(Cell *cell, double w, Terms terms) {
   Matter matter;
@@ -28,6 +29,14 @@ OUTLINE void add_rates(Cell *cell, double w, Terms terms) {
     add_rates_with(cell, w, (Terms){false, true});
   else
     add_rates_with(cell, w, (Terms){false, false});
+}
+
+/* Adds the sources of a stress that a routine has just given, from its output `first` on. */
+OUTLINE void add_recorded_stress(Cell *cell, const ylem_routine *routine, int first) {
+  vec stress[STRESS_COMPONENTS];
+  UNROLL
+  for (int n = 0; n < STRESS_COMPONENTS; n++) stress[n] = routine_output(routine, cell, first + n);
+  add_stress(cell, stress);
 }
 
 /* The quantities that a formula can read although they are not fields. */

@@ -62,6 +62,8 @@ INLINE void find_rates(Worker *worker, const Site *site) {
   run_formula(domain, gauge, site, gauge->reads_constraints, cell);
   for (int n = 0; n < stage->gauge_field_count; n++)
     cell->rate[stage->gauge_fields[n]] += routine_output(gauge, cell, n);
+  if (gauge->output_count > stage->gauge_field_count)
+    add_recorded_stress(cell, gauge, stage->gauge_field_count);
 }
 
 /* One block of each register that a stage touches. */
@@ -195,7 +197,7 @@ static double cfl_rate(const ylem_domain *domain, const double *state, const yle
         gather_cell(&gather, &site, &cell);
         run_formula(domain, routine, &site, reads_derived(routine), &cell);
         vec outputs[YLEM_GAUGE_LIMITS];
-        FOR(n) outputs[n] = routine_output(routine, &cell, n);
+        for (int n = 0; n < YLEM_GAUGE_LIMITS; n++) outputs[n] = routine_output(routine, &cell, n);
         const vec rate = cfl_rate_of(&site, outputs, domain->config->dissipation, length);
         largest = vmax(without_spare_lanes(&(Place){domain, i, j, k, NULL}, rate), largest);
       }

@@ -15,7 +15,7 @@ typedef struct {
 } ylem_domain;
 
 /* The outputs of the routine that says what a gauge asks of the time step. */
-enum { LAPSE_STIFFNESS, SHIFT_STIFFNESS, RELAXATION, YLEM_GAUGE_LIMITS };
+enum { LAPSE_STIFFNESS, SHIFT_STIFFNESS, RELAXATION, OTHER_DENSITY, YLEM_GAUGE_LIMITS };
 
 /* to = base + h · rate(from) */
 typedef struct {
@@ -24,7 +24,7 @@ typedef struct {
   double h;
   double *sum; /* in the third stage: y₁ on entry, the base of the fourth on exit */
   const ylem_program *gauge;
-  const int *gauge_fields; /* whose rates it gives */
+  const int *gauge_fields; /* whose rates it gives; further outputs are a stress */
   int gauge_field_count;
   bool is_last;
 } ylem_stage;
@@ -34,7 +34,7 @@ typedef struct {
 /* What a sweep found. Where several cells qualify it names the first, whatever the thread order. */
 typedef struct {
   int64_t repairs, repaired_cell;
-  int64_t failure; /* cell number * YLEM_FIELD_COUNT + field */
+  int64_t failure; /* cell number * YLEM_FIELD_LIMIT + field */
 } ylem_report;
 
 #define YLEM_EMPTY_REPORT ((ylem_report){.repaired_cell = YLEM_NO_CELL, .failure = YLEM_NO_CELL})

@@ -2,11 +2,23 @@
 
 #include "base/error.h"
 #include "kernel/kernel.h"
+#include "spacetime/sources.h"
+
+static int own_rate_of(const ylem_gauge *gauge, int component) {
+  int count = 0;
+  for (int n = 0; n < gauge->own_count; n++) count += ylem_components(gauge->own[n].is_vector);
+  return component < count ? gauge->own_rate[component] : gauge->matter->rate[component - count];
+}
+
+static bool has_stress(const ylem_gauge *gauge) {
+  static const int NONE[STRESS_COMPONENTS] = {0};
+  return gauge->matter && memcmp(gauge->matter->stress, NONE, sizeof NONE) != 0;
+}
 
 static int rate_of(const ylem_gauge *gauge, int field) {
   if (field == YLEM_ALPHA) return gauge->lapse_rate;
   return field < YLEM_OWN ? gauge->shift_rate[field - YLEM_BETA]
-                          : gauge->own_rate[field - YLEM_OWN];
+                          : own_rate_of(gauge, field - YLEM_OWN);
 }
 
 static bool reads_lapse(const ylem_routine *routine) {
@@ -44,9 +56,13 @@ ylem_status ylem_gauge_compile(ylem_compiled_gauge *compiled, const ylem_gauge *
     outputs[count++] = rate_of(gauge, field);
   }
   compiled->field_count = count;
+  for (int n = 0; has_stress(gauge) && n < STRESS_COMPONENTS; n++)
+    outputs[count++] = gauge->matter->stress[n];
+  const int density = gauge->matter ? gauge->matter->stress[STRESS_RHO] : 0;
   const int limits[YLEM_GAUGE_LIMITS] = {[LAPSE_STIFFNESS] = gauge->lapse_stiffness,
                                          [SHIFT_STIFFNESS] = gauge->shift_stiffness,
-                                         [RELAXATION] = gauge->relaxation};
+                                         [RELAXATION] = gauge->relaxation,
+                                         [OTHER_DENSITY] = density};
   YLEM_TRY(compile(&compiled->rates, gauge, outputs, count, error));
   YLEM_TRY(compile(&compiled->limits, gauge, limits, YLEM_GAUGE_LIMITS, error));
   return gauge->lapse ? compile_lapse(compiled, gauge, error) : YLEM_OK;

@@ -5,9 +5,9 @@
 #include "formula/program.h"
 
 typedef struct {
-  int fields[4 + YLEM_MAX_OWN]; /* whose rates the programs give */
+  int fields[4 + YLEM_MAX_COMPONENTS]; /* whose rates the programs give */
   int field_count;
-  ylem_program rates;
+  ylem_program rates;  /* and after them the stress, if there is one */
   ylem_program limits; /* on the time step */
   bool sets_lapse;
   ylem_program lapse;

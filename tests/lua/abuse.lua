@@ -91,6 +91,7 @@ local SOUND = {
   ["ylem.initial.horizon_crossing"] = { { profile = gaussian, fit_width = false } },
   ["ylem.initial.growing_mode"] = { { profile = ylem.profile.gaussian { amplitude = 0.1 }, epsilon = 1 } },
   ["ylem.initial.adm"] = { { rho0 = 1, alpha = one, v = ORIGIN, K = { ORIGIN, ORIGIN, ORIGIN }, centre = ORIGIN } },
+  ["ylem.matter.scalar"] = { { name = { "chi" }, potential = math.cos, initial = { chi_dot = 0.01 } } },
   ["ylem.slicing.cosmological"] = FAR,
   ["ylem.slicing.harmonic"] = FAR,
   ["ylem.slicing.one_plus_log"] = FAR,
@@ -158,6 +159,9 @@ local SOUND = {
   ["sim:compaction"] = SPHERE,
 }
 for name in ("max min mean rms locate_max locate_min"):gmatch "%S+" do SOUND["sim:" .. name] = { "K" } end
+for name in ("derivative laplacian divergence raise lower dot"):gmatch "%S+" do
+  SOUND["ylem.covariant." .. name] = { {}, ORIGIN, ORIGIN }
+end
 for name in ("mark gauge close"):gmatch "%S+" do SOUND["sim:" .. name] = {} end
 
 -- Calls `visit` with copies of `value` in which one part, at any depth, is something else.
@@ -180,6 +184,7 @@ local function use(name, made)
   local options = { grid = grid, initial = data }
   if name:find "%.profile%." then options.initial = ylem.initial.horizon_crossing { profile = made } end
   if name:find "%.initial%." then options.initial = made end
+  if name == "ylem.matter.scalar" then options.matter = { made } end
   if name:find "slicing" or name:find "shift" then options[name:match "slicing" or "shift"] = made end
   if name:find "^ylem%.%a+%." and type(made) == "table" then ylem.simulation(options):step() end
   if type(made) == "function" then made(sim) end

@@ -53,6 +53,7 @@ local ylem = namespace("ylem", {
   fluid = setup.fluid,
   simulation = simulation.new,
   profile = namespace("ylem.profile", require "ylem.profile.init"),
+  matter = namespace("ylem.matter", { scalar = require "ylem.matter.scalar" }),
   initial = namespace("ylem.initial", {
     horizon_crossing = require "ylem.initial.horizon_crossing",
     growing_mode = require "ylem.initial.growing_mode",
@@ -76,6 +77,7 @@ local ylem = namespace("ylem", {
   mean = require("ylem.formula.mirror").mean,
   d = calculus.d,
   laplacian = calculus.laplacian,
+  covariant = namespace("ylem.covariant", require "ylem.formula.covariant"),
 
   pause = require("ylem.program.pause").request,
   help = require("ylem.program.help").show,

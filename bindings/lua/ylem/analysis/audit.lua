@@ -97,7 +97,7 @@ local function account_for(sim, surface, last, number)
     steps = sim.steps,
     mass = mass,
     heaviest = math.max(mass, last and last.heaviest or 0),
-    flux = is_round and sim.fluid and flux_through(sim, surface) or nil,
+    flux = is_round and gauge.has_matter(sim) and flux_through(sim, surface) or nil,
     unexplained = last and last.unexplained or 0,
     allowance = last and last.allowance or 0,
     doubts = last and last.doubts or {},

@@ -1,18 +1,29 @@
 -- Whether every over-density has been blown apart. The test rests on two scalars, which no slicing changes:
 -- the rest density, and the Weyl compaction 2M/R − (8π/3) ρ₀ R² = −2 Ψ₂ R² of spheres. That is zero in a homogeneous
 -- universe however it is sliced, and it stays as it is while a peak waits outside the Hubble radius.
+-- Matter parts need have no rest frame, so they count with the density that the normal observer sees.
+local gauge = require "ylem.sim.gauge"
 local landmarks = require "ylem.sim.landmarks"
 local probe = require "ylem.sim.probe"
 local sphere = require "ylem.util.sphere"
 local state = require "ylem.sim.state"
+local stress = require "ylem.formula.stress"
 
 local dispersal = {}
 
 local RATIO, DEGREE = 1.3, 2 -- between the spheres' radii, and of their quadrature
+local WAVES = 1 / 3 -- the w of free waves, which stands for that of matter with no fluid
 local THINNING = 0.8 -- the spheres are measured each time that the greatest density has fallen by this factor
 
 -- The greatest density since the spheres were last measured, and the greatest compaction of each peak.
 local own = state.register_data("dispersal", function() return { greatest = {} } end)
+
+---@param sim ylem.Simulation
+---@return ylem.Formula
+local function total_density(sim)
+  local setting = gauge.setting(sim)
+  return setting.matter and function(u) return u.rho0 + stress.of_parts(u, setting).rho end or "rho0"
+end
 
 ---The largest Weyl compaction of the spheres about a point.
 ---@param sim ylem.Simulation
@@ -26,7 +37,7 @@ function dispersal.compaction(sim, centre)
       for axis = 1, 3 do points[#points + 1] = centre[axis] + radius * direction[axis] end
     end
   end
-  local densities = probe.sample(sim, "rho0", points)
+  local densities = probe.sample(sim, total_density(sim), points)
   for index, measures in ipairs(probe.spheres(sim, centre, radii, DEGREE)) do
     local R, rho0 = math.sqrt(measures.area / (4 * math.pi)), 0
     for n, direction in ipairs(directions) do
@@ -76,10 +87,10 @@ end
 ---@return boolean
 function dispersal.holds(sim)
   local memory = own(sim)
-  local density = probe.summarise(sim, "rho0")
+  local density = probe.summarise(sim, total_density(sim))
   local is_due = not memory.densest or density.max < THINNING * memory.densest
   memory.densest = math.max(density.max, is_due and 0 or memory.densest)
-  local limit = jeans_compaction(sim.fluid.w) / 2
+  local limit = jeans_compaction(sim.fluid and sim.fluid.w or WAVES) / 2
   return is_due
     and have_peaks_faded(sim, memory.greatest, limit)
     and is_calm_elsewhere(sim, density.max_site, limit)

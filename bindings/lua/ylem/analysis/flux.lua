@@ -1,4 +1,4 @@
--- The growth of a round horizon that the fluid's flow through it implies, by the Misner-Sharp equation.
+-- The growth of a round horizon that the matter's flow through it implies, by the Misner-Sharp equation.
 -- With s the outward normal, and dl = √γ_ss (dr + βˢ dt) the surface's step past the normal observers,
 --   dM = −(A R Θ₋/4) [(ρ − S_s) dl + (S_ss − S_s) α dt]
 local check = require "ylem.util.check"
@@ -6,6 +6,7 @@ local core = require "ylem.core"
 local engine = require "ylem.sim.engine"
 local gauge = require "ylem.sim.gauge"
 local record = require "ylem.formula.record"
+local stress = require "ylem.formula.stress"
 
 ---@alias ylem.Flux { per_time: number, per_radius: number } dM = per_time dt + per_radius dr
 
@@ -13,19 +14,22 @@ local NORMALS = { { 1, 1 }, { 1, -1 }, { 2, 1 }, { 2, -1 }, { 3, 1 }, { 3, -1 } 
 
 ---For each normal, the bracket's coefficients of dt and of dr.
 ---@param u table
----@param w number
+---@param setting ylem.Setting
 ---@param count integer
 ---@return ylem.Value[]
-local function coefficients(u, w, count)
-  local values = {}
+local function coefficients(u, setting, count)
+  local values, parts = {}, stress.of_parts(u, setting)
   for index = 1, count do
     local s, sign = unpack(NORMALS[index])
-    local ruler, pressure = math.sqrt(u.metric[s][s]), w * u.rho0
+    local ruler, pressure = math.sqrt(u.metric[s][s]), setting.w * u.rho0
     local v = sign * ruler * u.v[s]
-    local S_s = (u.rho + pressure) * v
+    local S_s = (u.E * u.W ^ 3 + pressure) * v
+    local S_ss = S_s * v + pressure
+    if parts then
+      S_s, S_ss = S_s + sign * parts.S_d[s] / ruler, S_ss + parts.S_dd[s][s] / ruler ^ 2
+    end
     local per_radius = (u.rho - S_s) * ruler
-    values[2 * index - 1], values[2 * index] =
-      (S_s * v + pressure - S_s) * u.alpha + per_radius * sign * u.beta[s], per_radius
+    values[2 * index - 1], values[2 * index] = (S_ss - S_s) * u.alpha + per_radius * sign * u.beta[s], per_radius
   end
   return values
 end
@@ -39,7 +43,7 @@ return function(sim, surface)
   local count, points = sim.grid.symmetry == "spherical" and 1 or #NORMALS, {}
   local setting = gauge.setting(sim)
   formulas[setting] = formulas[setting]
-    or record.values(setting, function(u) return coefficients(u, setting.w, count) end)
+    or record.values(setting, function(u) return coefficients(u, setting, count) end)
   for index = 1, count do
     local s, sign = unpack(NORMALS[index])
     for axis = 1, 3 do points[#points + 1] = surface.centre[axis] + (axis == s and sign * surface.modes[1] or 0) end

@@ -5,6 +5,7 @@ local assign = require "ylem.sim.assign"
 local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local functions = require "ylem.formula.functions"
+local gauge = require "ylem.sim.gauge"
 local hooks = require "ylem.sim.hooks"
 local landmarks = require "ylem.sim.landmarks"
 local mirror = require "ylem.formula.mirror"
@@ -99,8 +100,33 @@ end
 -- When the fluid was last drained, and from which holes.
 local own = state.register_data("drain", function() return { holes = {} } end)
 
----A hook that follows the black holes and drains the fluid from deep inside them, where it would
----otherwise pile up in one cell. No signal of the fluid's can get out from there.
+---The fluid is drained to a trace, a part's scalars to their far values, and its vectors to zero.
+---@param sim ylem.Simulation
+---@param kept fun(u: table): ylem.Value
+---@return table<string, ylem.Formula>
+local function drained(sim, kept)
+  local setting, changes = gauge.setting(sim), {}
+  local function scalar(name, share)
+    return function(u) return kept(u) * u[name] + (1 - kept(u)) * share * u.far[name] end
+  end
+  local function vector(name)
+    return function(u)
+      return tensor.build(1, function(i) return kept(u) * u[name][i] end)
+    end
+  end
+  if sim.fluid then
+    changes.E, changes.P = scalar("E", TRACE_SHARE), vector "P"
+  end
+  for _, part in ipairs(setting.matter or {}) do
+    for name in pairs(part.fields) do
+      changes[name] = setting.own[name].rank == 0 and scalar(name, 1) or vector(name)
+    end
+  end
+  return changes
+end
+
+---A hook that follows the black holes and drains the matter from deep inside them, where it would
+---otherwise pile up in one cell. No signal of the matter's can get out from there.
 ---@param options? { size?: number, rate?: number }
 ---@return fun(sim: ylem.Simulation)
 function puncture.drain(options)
@@ -110,7 +136,9 @@ function puncture.drain(options)
     rate = { check.positive, default = 5 },
   })
   local function attach(sim)
-    if not sim.fluid then check.fail "ylem.puncture.drain needs a fluid, but the simulation has fluid = false" end
+    if not gauge.has_matter(sim) then
+      check.fail "ylem.puncture.drain needs a fluid or a matter part, but the simulation has fluid = false"
+    end
   end
   local function action(sim)
     local last = own(sim)
@@ -118,12 +146,8 @@ function puncture.drain(options)
     last.t, last.holes = sim.t, holes
     if #holes == 0 or elapsed <= 0 then return end
     local function kept(u) return survival(sim, u, holes, options.size, options.rate * elapsed) end
-    assign.unchecked(sim, {
-      E = function(u) return kept(u) * u.E + (1 - kept(u)) * TRACE_SHARE * u.far.E end,
-      P = function(u)
-        return tensor.build(1, function(i) return kept(u) * u.P[i] end)
-      end,
-    })
+    local changes = drained(sim, kept)
+    if next(changes) then assign.unchecked(sim, changes) end
   end
   return hooks.shipped({ label = "ylem.puncture.drain", attach = attach }, action)
 end

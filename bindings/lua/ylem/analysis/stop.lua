@@ -3,6 +3,7 @@ local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local dispersal = require "ylem.analysis.dispersal"
 local functions = require "ylem.formula.functions"
+local gauge = require "ylem.sim.gauge"
 local hooks = require "ylem.sim.hooks"
 local horizon = require "ylem.analysis.horizon"
 local landmarks = require "ylem.sim.landmarks"
@@ -99,7 +100,9 @@ end
 function stop.dispersal(options)
   options = check.options("ylem.stop.dispersal", options, { every = EVERY })
   return rule("dispersal", options.every, function(sim)
-    if not sim.fluid then check.fail "ylem.stop.dispersal needs a fluid, but the simulation has fluid = false" end
+    if not gauge.has_matter(sim) then
+      check.fail "ylem.stop.dispersal needs a fluid or a matter part, but the simulation has fluid = false"
+    end
     return dispersal.holds(sim)
   end)
 end

@@ -86,7 +86,9 @@ end
 local function differentiate(value, slope_of_leaf)
   if type(value) == "number" then return 0 end
   local graph = symbol.graph()
-  return graph:fold(symbol.node(value), function(node, slopes)
+  local root = symbol.node(value)
+  if not Graph.has_operands((graph:read(root))) then return slope_of_leaf(root) end
+  return graph:fold(root, function(node, slopes)
     local name = graph:read(node)
     if name == "far" or name == "mean" then return 0 end
     return Graph.has_operands(name) and chain(graph, node, slopes) or slope_of_leaf(node)

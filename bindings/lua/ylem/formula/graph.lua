@@ -9,6 +9,8 @@ local core = require "ylem.core"
 ---@field known table<number, integer> nodes by their operation and operands, so none is made twice
 ---@field constants table<number, integer>
 ---@field idle? table<ylem.Symbol, string> the script's comparisons that nothing has used yet, and their lines
+---@field stress? ylem.Value[]|false that of the matter parts; false while it is being recorded
+---@field totals? { node: integer, source: string }[] the nodes that add the parts' share to a leaf
 local Graph = {}
 Graph.__index = Graph
 

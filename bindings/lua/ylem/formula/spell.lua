@@ -54,15 +54,30 @@ local function spell_operation(graph, node, parts)
   return ("%s%s(%s)"):format(PREFIX[name] or "math.", name, table.concat(operands, ", ")), ATOM
 end
 
+---The definitions that `source` needs. Those beneath a total, which has a name of its own, are left out.
+---@param locals string[]
+---@param source string
+---@return string
+local function needed(locals, source)
+  local kept = ""
+  for index = #locals, 1, -1 do
+    local name = "%f[%w]" .. locals[index]:match "n%d+" .. "%f[%W]"
+    if source:find(name) or kept:find(name) then kept = locals[index] .. kept end
+  end
+  return kept
+end
+
 ---Lua source for a function(u) that returns these nodes. Long parts become locals, which keeps the
 ---text short however often they are used.
 ---@param nodes number[]
 ---@param roots integer[] one for a scalar, three for a vector
 ---@param own table<string, { first: integer, rank: integer }>
+---@param totals? { node: integer, source: string }[] nodes that have a name in `u`
 ---@return string
-return function(nodes, roots, own)
+return function(nodes, roots, own, totals)
   local graph, names = setmetatable({ nodes = nodes }, Graph), field_names(own)
   local locals, parts, results = {}, {}, {}
+  for _, total in ipairs(totals or {}) do parts[total.node] = { total.source, ATOM } end
   for index, root in ipairs(roots) do
     results[index] = graph:fold(root, function(node)
       if parts[node] then return parts[node] end
@@ -79,7 +94,7 @@ return function(nodes, roots, own)
     end, true)[1]
   end
   return ("function(u) %sreturn " .. (#roots > 1 and "{ %s }" or "%s") .. " end"):format(
-    table.concat(locals),
+    needed(locals, table.concat(results, " ")),
     table.concat(results, ", ")
   )
 end

@@ -4,6 +4,7 @@ local check = require "ylem.util.check"
 local core = require "ylem.core"
 local functions = require "ylem.formula.functions"
 local mirror = require "ylem.formula.mirror"
+local stress = require "ylem.formula.stress"
 local symbol = require "ylem.formula.symbol"
 local tensor = require "ylem.formula.tensor"
 local text = require "ylem.util.text"
@@ -13,7 +14,8 @@ local variables = {}
 ---@class ylem.Setting what a formula's names refer to
 ---@field symmetry string
 ---@field w number 0 in vacuum
----@field own table<string, { first: integer, rank: integer }> the gauge's fields
+---@field own table<string, { first: integer, rank: integer }> the fields of the gauge and the matter
+---@field matter? ylem.Part[] besides the fluid
 
 local build, sum, leaf = tensor.build, tensor.sum, symbol.leaf
 
@@ -41,15 +43,25 @@ local DERIVED = {
   metric = function(u)
     return build(2, function(i, j) return u.gamma[i][j] / u.W ^ 2 end)
   end,
-  rho = function(u) return u.E * u.W ^ 3 end,
+  rho = function(u, setting)
+    return stress.total(u, setting, "u.rho", u.E * u.W ^ 3, function(parts) return parts.rho end)
+  end,
   rho0 = function(u)
     return (u.E - sum(function(i) return u.P[i] * u.v[i] end)) * u.W ^ 3
   end,
   lorentz = function(u, setting)
-    return setting.w > 0 and math.sqrt((u.rho / u.rho0 + setting.w) / (1 + setting.w)) or 1
+    return setting.w > 0 and math.sqrt((u.E * u.W ^ 3 / u.rho0 + setting.w) / (1 + setting.w)) or 1
   end,
-  hamiltonian = function() return leaf "hamiltonian" end,
-  momentum = function() return along_axes "momentum" end,
+  hamiltonian = function(u, setting)
+    local function share(parts) return -16 * math.pi * parts.rho end
+    return stress.total(u, setting, "u.hamiltonian", leaf "hamiltonian", share)
+  end,
+  momentum = function(u, setting)
+    return build(1, function(i)
+      local function share(parts) return -8 * math.pi * parts.S_d[i] end
+      return stress.total(u, setting, ("u.momentum[%d]"):format(i), leaf("momentum", i), share)
+    end)
+  end,
   connection = function(u)
     return build(1, function(i)
       return u.Gamma[i] + sum(function(j) return calculus.d(u.gamma_inverse[i][j], j) end)
@@ -118,10 +130,17 @@ local function far_values(u)
 end
 
 ---@param name any
+---@param u table
+---@param setting ylem.Setting
 ---@return any[]
-local function rate_of(name)
+local function rate_of(name, u, setting)
   if name ~= "Gamma" then check.fail("u.rate offers only Gamma, not %s", text.value(name)) end
-  return along_axes "connection_rate"
+  return build(1, function(i)
+    local function share(parts)
+      return -16 * math.pi * u.alpha * sum(function(j) return u.gamma_inverse[i][j] * parts.S_d[j] end)
+    end
+    return stress.total(u, setting, ("u.rate.Gamma[%d]"):format(i), leaf("connection_rate", i), share)
+  end)
 end
 
 ---@param field { first: integer, rank: integer }
@@ -147,7 +166,9 @@ function variables.new(setting)
     if field then return stored(field) end
     if name == "far" then return far_values(u) end
     if name == "symmetry" then return setting.symmetry end
-    if name == "rate" then return lazy(rate_of) end
+    if name == "rate" then
+      return lazy(function(field_name) return rate_of(field_name, u, setting) end)
+    end
     if DERIVED[name] then return DERIVED[name](u, setting) end
     check.fail("there is no field '%s'; %s", tostring(name), text.suggest(name, variables.names(setting)))
   end)

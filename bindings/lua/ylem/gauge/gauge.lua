@@ -1,4 +1,4 @@
--- A gauge: a slicing, a shift and any fields of their own, recorded together for the engine.
+-- A gauge: a slicing, a shift and any fields of their own. With the matter parts, they are recorded together for the engine.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local covariance = require "ylem.formula.covariance"
@@ -7,6 +7,7 @@ local record = require "ylem.formula.record"
 local shifts = require "ylem.gauge.shift"
 local slicings = require "ylem.gauge.slicing"
 local spell = require "ylem.formula.spell"
+local stress = require "ylem.formula.stress"
 local symbol = require "ylem.formula.symbol"
 local tensor = require "ylem.formula.tensor"
 local text = require "ylem.util.text"
@@ -17,7 +18,9 @@ local variables = require "ylem.formula.variables"
 ---@alias ylem.SlicingSpec { rate?: function, lapse?: function, fields?: ylem.Fields, name?: string }
 ---@alias ylem.ShiftSpec { rate?: function, fields?: ylem.Fields, name?: string }
 
----@class ylem.GaugeRecord: ylem.Recorded what the engine takes; the outputs are the own fields' rates
+---@class ylem.GaugeRecord: ylem.Recorded what the engine takes; the outputs are the own fields' rates, then any stress
+---@field has_stress? boolean
+---@field totals? { node: integer, source: string }[]
 ---@field own { name: string, vector: boolean }[]
 ---@field lapse_rate? integer
 ---@field lapse? integer
@@ -36,7 +39,7 @@ Gauge.__index = Gauge
 ---@type table<function, true>
 Gauge.makers = {}
 
-local MOST_COMPONENTS, LONGEST_NAME = 12, 31
+local MOST_COMPONENTS, LONGEST_NAME = 32, 31
 local SHARED = { rate = { check.func }, fields = { check.table, default = {} }, name = { check.string } }
 
 ---@param what "slicing"|"shift"
@@ -94,7 +97,7 @@ function Gauge.number_fields(own)
     first = first + (field.vector and 3 or 1)
   end
   if first > core.first_own_field + MOST_COMPONENTS then
-    check.fail("the fields of a gauge can have %d components at most", MOST_COMPONENTS)
+    check.fail("the fields of the gauge, the matter and the script can have %d components at most", MOST_COMPONENTS)
   end
   return numbered
 end
@@ -102,7 +105,7 @@ end
 ---@param slicing ylem.SlicingSpec|function
 ---@param shift ylem.ShiftSpec|function
 ---@param extra ylem.Fields
----@param base { symmetry: string, w: number }
+---@param base { symmetry: string, w: number, matter?: ylem.Part[] }
 ---@return ylem.Gauge
 function Gauge.new(slicing, shift, extra, base)
   local gauge = {
@@ -115,10 +118,12 @@ function Gauge.new(slicing, shift, extra, base)
   for _, declared in ipairs { gauge.slicing.fields, gauge.shift.fields, extra } do
     add_fields(gauge.fields, declared)
   end
+  for _, part in ipairs(base.matter or {}) do add_fields(gauge.fields, part.fields) end
   for index, name in ipairs(text.keys(gauge.fields)) do
     gauge.own[index] = { name = name, vector = gauge.fields[name].vector }
   end
   gauge.setting = { symmetry = base.symmetry, w = base.w, own = Gauge.number_fields(gauge.own) }
+  gauge.setting.matter = base.matter
   return setmetatable(gauge, Gauge)
 end
 
@@ -139,22 +144,35 @@ function Gauge:evaluate(u)
     local rank = field.vector and 1 or 0
     local symbols = tensor.flatten(rank, u[field.name])
     for place, rate in ipairs(components("the rate of " .. field.name, rank, self.fields[field.name].rate)) do
-      values.own[#values.own + 1] = { field = symbols[place], rate = rate }
+      values.own[#values.own + 1] = { field = symbols[place], rate = rate, name = field.name }
     end
   end
   return values
 end
 
+---@param own ylem.Rate[]
+---@param matter? ylem.Part[]
+---@return ylem.Rate[] those of the matter's fields
+local function matter_rates(own, matter)
+  local rates = {}
+  for _, part in ipairs(matter or {}) do
+    for _, entry in ipairs(own) do rates[#rates + 1] = part.fields[entry.name] and entry or nil end
+  end
+  return rates
+end
+
 ---@param result ylem.GaugeRecord
 ---@param u table
 ---@param values table from Gauge:evaluate
-local function add_limits(result, u, values)
+---@param matter? ylem.Part[]
+local function add_limits(result, u, values, matter)
   local rates = { unpack(values.own) }
   rates[#rates + 1] = values.rate and { field = u.alpha, rate = values.rate }
   for i, rate in ipairs(values.shift) do rates[#rates + 1] = { field = u.beta[i], rate = rate } end
   result.lapse_stiffness = symbol.node(limits.lapse_stiffness(u, values.rate, values.lapse))
   result.shift_stiffness = symbol.node(limits.shift_stiffness(u, values.shift, values.own))
-  result.relaxation = symbol.node(limits.relaxation(u, rates))
+  result.relaxation =
+    symbol.node(limits.larger(limits.relaxation(u, rates), limits.oscillation(matter_rates(values.own, matter))))
 end
 
 ---Whether two records give the same rates. The limits come after those in the graph, and follow from them.
@@ -194,6 +212,8 @@ function Gauge:record(previous)
     result.lapse_rate, result.lapse = values.rate and node(values.rate), values.lapse and node(values.lapse)
     for i, rate in ipairs(values.shift) do result.shift_rate[i] = node(rate) end
     for index, entry in ipairs(values.own) do result.outputs[index] = node(entry.rate) end
+    for _, value in ipairs(stress.components(u, self.setting)) do table.insert(result.outputs, node(value)) end
+    result.has_stress, result.totals = self.setting.matter and true, graph.totals
     result.size = #graph.nodes
     result.roots = ("%d %d %s %s"):format(
       result.lapse_rate or 0,
@@ -202,7 +222,7 @@ function Gauge:record(previous)
       table.concat(result.outputs, " ")
     )
     if Gauge.same(result, previous) then return previous end
-    add_limits(result, u, values)
+    add_limits(result, u, values, self.setting.matter)
     return result
   end)
   return recorded
@@ -226,6 +246,11 @@ function Gauge:check_rates(recorded, grid, trials)
     local what = "the rate of " .. field.name .. record.origin(self.fields[field.name].rate)
     check_part(what, rank, { unpack(recorded.outputs, first, first + 2 * rank) })
   end
+  for _, part in ipairs(recorded.has_stress and stress.TENSORS or {}) do
+    local first = #recorded.outputs - 10 + part.first
+    local outputs = { unpack(recorded.outputs, first, first + #tensor.INDICES[part.rank] - 1) }
+    check_part("the matter's " .. part.name, part.rank, outputs)
+  end
 end
 
 ---Refuses initial values that break the grid's symmetry, but for fields that already have values.
@@ -248,7 +273,7 @@ end
 ---@return { slicing: string, shift: string, fields?: table<string, string> }
 function Gauge.describe(recorded)
   local own = Gauge.number_fields(recorded.own)
-  local function source(roots) return spell(recorded.nodes, roots, own) end
+  local function source(roots) return spell(recorded.nodes, roots, own, recorded.totals) end
   local description = {
     slicing = recorded.lapse and "{ lapse = " .. source { recorded.lapse } .. " }" or source { recorded.lapse_rate },
     shift = recorded.shift_rate[1] > 0 and source(recorded.shift_rate) or "ylem.shift.zero()",

@@ -1,4 +1,4 @@
--- ylem.initial.adm: any metric, curvature and fluid. Nothing makes them satisfy the constraints.
+-- ylem.initial.adm: any metric, curvature, fluid and fields. Nothing makes them satisfy the constraints.
 local check = require "ylem.util.check"
 local initial = require "ylem.initial.initial"
 local symmetry = require "ylem.formula.symmetry"
@@ -7,6 +7,7 @@ local text = require "ylem.util.text"
 
 local sum = tensor.sum
 local RANKS = { gamma = 2, K = 2, alpha = 0, beta = 1, rho0 = 0, v = 1 }
+local BY_NAME = check.kind("a table of values by name", function(v) return type(v) == "table" and #v == 0 end)
 local ZERO = { 0, 0, 0 }
 local DEFAULTS =
   { gamma = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } }, K = { ZERO, ZERO, ZERO }, alpha = 1, beta = ZERO, v = ZERO }
@@ -30,9 +31,10 @@ end
 ---@param name string
 ---@param given any
 ---@param typical number
+---@param rank? integer that of an own field
 ---@return fun(x: number, y: number, z: number): any
-local function as_function(name, given, typical)
-  local rank = RANKS[name]
+local function as_function(name, given, typical, rank)
+  rank = rank or RANKS[name]
   local function checked(value, point)
     if is_sound(value, rank, typical) then return value end
     check.fail(
@@ -97,6 +99,25 @@ local function fill(slice, data)
   end)
 end
 
+---Sets a field of the matter, the gauge or the script.
+---@param slice ylem.Slice
+---@param name any
+---@param given any
+local function fill_own(slice, name, given)
+  local field = slice.own[name]
+  if not field then
+    local known = text.keys(slice.own)
+    local hint = #known > 0 and text.suggest(name, known) or "it has no matter parts or fields of its own"
+    check.fail("ylem.initial.adm has the field '%s', but the simulation has not; %s", name, hint)
+  end
+  local value = as_function(name, given, 0, field.rank)
+  local function components(x, y, z) return tensor.flatten(field.rank, value(x, y, z)) end
+  symmetry.check(slice.grid, name, field.rank, components)
+  initial.fill(slice, { name }, function(values, at, x, y, z)
+    for place, component in ipairs(components(x, y, z)) do values[at + place] = component end
+  end)
+end
+
 ---@param options table
 ---@param slice ylem.Slice
 local function check_against(options, slice)
@@ -117,10 +138,10 @@ local function check_against(options, slice)
   end
 end
 
----@param options? { gamma?: any, K?: any, alpha?: any, beta?: any, rho0?: any, v?: any, centre?: number[] }
+---@param options? { gamma?: any, K?: any, alpha?: any, beta?: any, rho0?: any, v?: any, fields?: table, centre?: number[] }
 ---@return ylem.Initial
 return function(options)
-  local schema, data = { centre = { check.point } }, {}
+  local schema, data = { centre = { check.point }, fields = { BY_NAME, default = {} } }, {}
   for name in pairs(RANKS) do schema[name] = { check.either(check.func, check.either(check.number, check.table)) } end
   options = check.options("ylem.initial.adm", options, schema)
   for name in pairs(RANKS) do
@@ -139,6 +160,7 @@ return function(options)
       )
     end
     fill(slice, data)
+    for _, name in ipairs(text.keys(options.fields)) do fill_own(slice, name, options.fields[name]) end
     initial.match_connection(slice)
     return { kind = "adm", centre = options.centre }
   end

@@ -80,11 +80,11 @@ end
 ---@param slice ylem.Slice
 ---@param jet ylem.Jet
 local function fill(slice, jet)
-  initial.fill(slice, { "W", "E" }, function(values, at, x, y, z)
+  initial.fill(slice, { "W", slice.fluid and "E" or "K" }, function(values, at, x, y, z)
     local zeta, dx, dy, dz, xx, _, _, yy, _, zz = jet(x, y, z)
     local ratio, W = 1 + contrast(zeta, dx * dx + dy * dy + dz * dz, xx + yy + zz), math.exp(-zeta)
     if ratio <= 0 then refuse_density(ratio, text.point { x, y, z }) end
-    values[at + 1], values[at + 2] = W, initial.BACKGROUND_DENSITY * ratio / (W * W * W)
+    values[at + 1], values[at + 2] = W, slice.fluid and initial.BACKGROUND_DENSITY * ratio / (W * W * W) or -3
   end)
 end
 
@@ -120,7 +120,7 @@ return function(options)
     if lowest <= -1 then refuse_density(1 + lowest, ("r = %.3g"):format(radius)) end
   end
   function data.apply(slice)
-    initial.require_fluid(slice, "ylem.initial.horizon_crossing")
+    if not slice.has_carrier then initial.require_fluid(slice, "ylem.initial.horizon_crossing") end
     local scale, peaks = measure(slice.grid)
     local jet, tapered_from = peak.confine(profile.build(scale, slice.grid), peaks[1], slice.grid)
     fill(slice, jet)

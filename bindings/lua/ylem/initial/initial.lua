@@ -7,6 +7,9 @@ local tensor = require "ylem.formula.tensor"
 ---@class ylem.Slice the first one of a simulation, which starts as a homogeneous universe
 ---@field grid ylem.Grid
 ---@field fluid ylem.Fluid|false
+---@field own table<string, { first: integer, rank: integer }> the fields of the matter, the gauge and the script
+---@field given table<string, true> those of them that have been filled, and so skip their `initial`
+---@field has_carrier boolean whether a matter part can take on the density that the slice lacks
 ---@field has_shift boolean
 ---@field has_given_lapse boolean whether the slicing gives the lapse itself
 ---@field fill fun(fields: integer[], row: function): boolean?, string?, string? sets components row by row
@@ -42,7 +45,8 @@ function initial.new(fields) return setmetatable(fields, Initial) end
 function initial.fill(slice, names, cell)
   local numbers, values = {}, {}
   for _, name in ipairs(names) do
-    local field = core.fields[name]
+    local field = core.fields[name] or slice.own[name]
+    slice.given[name] = slice.own[name] and true
     for place = 1, #tensor.INDICES[field.rank] do numbers[#numbers + 1] = field.first + place - 1 end
   end
   process.is_apart = process.ranks > 1 and slice.grid:stores(2)

@@ -6,6 +6,7 @@ local engine = require "ylem.sim.engine"
 local events = require "ylem.sim.events"
 local gauge = require "ylem.sim.gauge"
 local record = require "ylem.formula.record"
+local stress = require "ylem.formula.stress"
 local symmetry = require "ylem.formula.symmetry"
 local tensor = require "ylem.formula.tensor"
 local text = require "ylem.util.text"
@@ -57,6 +58,20 @@ local function evaluate(sim, changes, u)
   return new
 end
 
+---A new total density is made up by the fluid, beside the parts as they are.
+---@param new table<string, any>
+---@param u table
+---@param setting ylem.Setting
+local function leave_parts_out(new, u, setting)
+  if not (new.rho and setting.matter) then return end
+  for name in pairs(new) do
+    if name ~= "rho" and name ~= "P" then
+      check.fail("sim:set cannot set the total rho together with %s, which the matter parts may depend on", name)
+    end
+  end
+  new.rho = new.rho - stress.of_parts(u, setting).rho
+end
+
 ---Replaces ψ, φ, ρ, ρ₀ and v by the stored fields that give them.
 ---@param new table<string, any>
 ---@param u table
@@ -104,6 +119,7 @@ local function record_changes(sim, changes)
   local setting, fields, parts = gauge.setting(sim), {}, {}
   local recorded = record.values(setting, function(u)
     local new, values = evaluate(sim, changes, u), {}
+    leave_parts_out(new, u, setting)
     convert(new, u, setting.w)
     for index, stored in ipairs(text.keys(new)) do
       local field = core.fields[stored] or setting.own[stored]
@@ -128,7 +144,10 @@ end
 
 ---@param sim ylem.Simulation
 ---@param changes table<string, ylem.Formula>
-function assign.initial(sim, changes) commit(sim, record_changes(sim, changes), "the initial data are not valid") end
+---@param complaint? string
+function assign.initial(sim, changes, complaint)
+  commit(sim, record_changes(sim, changes), complaint or "the initial data are not valid")
+end
 
 ---For the library's own changes, which have the grid's symmetry and leave the horizons where they are.
 ---@param sim ylem.Simulation

@@ -25,6 +25,7 @@ local function adopt(piece, sim, recorded)
   piece.in_force = recorded
   piece.setting =
     { symmetry = sim.grid.symmetry, w = piece.functions.setting.w, own = Gauge.number_fields(recorded.own) }
+  piece.setting.matter = piece.functions.setting.matter
   -- A gauge that changes at every step keeps its first changes and its latest.
   local is_replacing = #history == LONGEST_HISTORY or (#history > 0 and history[#history].step == sim.steps)
   history[#history + (is_replacing and 0 or 1)] = { step = sim.steps, t = sim.t, record = recorded }
@@ -126,6 +127,11 @@ function gauge.functions(sim) return own(sim).functions end
 ---@param sim ylem.Simulation
 ---@return ylem.GaugeRecord
 function gauge.in_force(sim) return own(sim).in_force end
+
+---Whether there is a fluid or a matter part.
+---@param sim ylem.Simulation
+---@return boolean
+function gauge.has_matter(sim) return (sim.fluid or own(sim).setting.matter) and true or false end
 
 ---What the names in a formula refer to.
 ---@param sim ylem.Simulation

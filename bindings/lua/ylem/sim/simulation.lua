@@ -12,6 +12,8 @@ local events = require "ylem.sim.events"
 local gauge = require "ylem.sim.gauge"
 local initial = require "ylem.initial.initial"
 local landmarks = require "ylem.sim.landmarks"
+local matter = require "ylem.sim.matter"
+local parts = require "ylem.matter.parts"
 local process = require "ylem.util.process"
 local setup = require "ylem.grid"
 local shifts = require "ylem.gauge.shift"
@@ -67,10 +69,12 @@ end
 function Simulation:__tostring()
   if not engine.handle(self) then return "closed simulation" end
   local functions, described = gauge.functions(self), Gauge.describe(gauge.in_force(self))
+  local contents = { self.fluid and tostring(self.fluid) or nil }
+  for _, part in ipairs(functions.setting.matter or {}) do contents[#contents + 1] = part.name end
   return table.concat({
     ("simulation at t = %.6g, step %d"):format(self.t, self.steps),
     tostring(self.grid),
-    self.fluid and tostring(self.fluid) or "vacuum",
+    contents[1] and table.concat(contents, "; ") or "vacuum",
     tostring(self.initial),
     "slicing: " .. (functions.slicing.name or described.slicing),
     "shift: " .. (functions.shift.name or described.shift),
@@ -111,6 +115,7 @@ local OPTIONS = {
   grid = { setup.grid_kind, required = true },
   initial = { initial.kind, required = true },
   fluid = { check.either(setup.fluid_kind, check.kind("false for vacuum", function(v) return v == false end)) },
+  matter = { parts.kind },
   slicing = { GAUGE, default = slicings.cosmological },
   shift = { GAUGE, default = shifts.zero },
   fields = { check.table, default = {} },
@@ -158,12 +163,16 @@ end
 
 ---All that initial data may know of a simulation, and do to it.
 ---@param sim ylem.Simulation
+---@param given table<string, true> collects the names of the own fields that the data set
 ---@return ylem.Slice
-local function slice_of(sim)
+local function slice_of(sim, given)
   local functions = gauge.functions(sim)
   return {
     grid = sim.grid,
     fluid = sim.fluid,
+    own = functions.setting.own,
+    given = given,
+    has_carrier = parts.carrier(functions.setting.matter) ~= nil,
     has_shift = functions.shift.rate ~= nil,
     has_given_lapse = functions.slicing.lapse ~= nil,
     fill = function(fields, row) return core.fill(engine.handle(sim), { fields = fields }, row) end,
@@ -174,13 +183,15 @@ end
 ---@param sim ylem.Simulation
 ---@param options table
 local function start(sim, options)
-  own(sim).report = initial.new(options.initial.apply(slice_of(sim)))
+  local given = {}
+  own(sim).report = initial.new(options.initial.apply(slice_of(sim, given)))
   landmarks.survey(sim)
   for _, doubt in ipairs(sim.initial.doubts or {}) do doubts.raise(sim, doubt, doubt, true) end
-  local values = steering.initial_values(sim, {})
+  local values = steering.initial_values(sim, given)
   if next(values) then assign.initial(sim, values) end
   gauge.functions(sim):check_rates(gauge.in_force(sim), sim.grid)
-  gauge.functions(sim):check_initial_values(sim.grid, {})
+  gauge.functions(sim):check_initial_values(sim.grid, given)
+  matter.start(sim)
   events.emit("created", sim, options)
 end
 
@@ -192,6 +203,7 @@ function simulation.new(options)
   if options.fluid == nil then options.fluid = setup.fluid() end
   local config = configuration(options)
   local setting = { symmetry = options.grid.symmetry, w = options.fluid and config.w or 0 }
+  setting.matter = parts.read(options.matter)
   local functions = Gauge.new(options.slicing, options.shift, options.fields, setting)
   local recorded = functions:record()
   events.emit("creating", options)

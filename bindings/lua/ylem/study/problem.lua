@@ -2,6 +2,7 @@
 local check = require "ylem.util.check"
 local growing_mode = require "ylem.initial.growing_mode"
 local horizon_crossing = require "ylem.initial.horizon_crossing"
+local parts = require "ylem.matter.parts"
 local profiles = require "ylem.profile.profile"
 local setup = require "ylem.grid"
 local simulation = require "ylem.sim.simulation"
@@ -10,6 +11,7 @@ local tail = require "ylem.profile.tail"
 ---@class ylem.Problem
 ---@field data "growing_mode"|"horizon_crossing"
 ---@field fluid ylem.Fluid
+---@field matter? ylem.Part[]
 ---@field symmetry string
 ---@field grid? { n: integer, length: number, stretch: number } if the user chose it
 ---@field epsilon? number likewise
@@ -22,6 +24,7 @@ Problem.__index = Problem
 Problem.OPTIONS = {
   data = { check.choice("growing_mode", "horizon_crossing"), default = "growing_mode" },
   fluid = { setup.fluid_kind },
+  matter = { parts.kind },
   symmetry = { check.choice("spherical", "axial", "octant", "none"), default = "spherical" },
   slicing = { check.either(check.func, check.table) },
   grid = { check.table },
@@ -41,6 +44,7 @@ local GRID = {
 function Problem.new(options)
   local problem = { data = options.data, fluid = options.fluid or setup.fluid(), symmetry = options.symmetry }
   problem.slicing, problem.epsilon, problem.given_patience = options.slicing, options.epsilon, options.patience
+  problem.matter = options.matter
   problem.grid = options.grid and check.options("a study's grid", options.grid, GRID)
   if options.epsilon and options.data ~= "growing_mode" then
     check.fail "a study takes epsilon only with growing-mode data"
@@ -138,6 +142,7 @@ function Problem:simulation(profile, settings, gauge)
     grid = grid,
     initial = initial,
     fluid = self.fluid,
+    matter = self.matter,
     slicing = gauge.slicing,
     shift = gauge.shift,
     cfl = settings.cfl,

@@ -4,7 +4,7 @@ local ylem = require "ylem"
 
 local p = ylem.params {
   n = { 64 }, -- cells along each side of the full box; several, as in n=64,128
-  work = { "paper", "vacuum", "capturing" }, -- which of these set-ups to time
+  work = { "paper", "vacuum", "capturing", "scalar" }, -- which of these set-ups to time
   threads = { 1, 2 }, -- thread counts to try
   order = 4, -- of the differences
   seconds = 2, -- spent on each measurement
@@ -31,11 +31,18 @@ local WORK = {
     shift = ylem.shift.gamma_driver { order = 2 },
   },
 }
+-- The paper's set-up, with a massive scalar added to the fluid.
+local scalar = ylem.matter.scalar {
+  potential = function(chi) return chi ^ 2 / 2 end,
+  initial = { chi = function(u) return 0.01 * math.exp(-u.r ^ 2) end },
+}
+WORK.scalar = { fluid = WORK.paper.fluid, matter = { scalar }, initial = collapse, slicing = WORK.paper.slicing }
 
 local function start(work, n)
   local sim = ylem.simulation {
     grid = ylem.grid { n = n, length = 8 },
     fluid = work.fluid,
+    matter = work.matter,
     initial = work.initial,
     slicing = work.slicing,
     shift = work.shift,
@@ -85,7 +92,7 @@ end
 print(("ylem %s, %s kernel, %d rank(s)"):format(ylem.version, ylem.kernel, ylem.ranks))
 print(("%-10s %5s %8s %16s %15s %9s"):format("work", "n", "threads", "cell updates/s", "bytes per cell", "formulas"))
 for _, name in ipairs(p.work) do
-  local work = WORK[name] or error(("there is no work '%s'; choose from paper, vacuum, capturing"):format(name))
+  local work = WORK[name] or error(("there is no work '%s'; choose from paper, vacuum, capturing, scalar"):format(name))
   for _, n in ipairs(p.n) do
     local sim = start(work, n)
     for index, threads in ipairs(p.threads) do

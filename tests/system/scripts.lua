@@ -13,8 +13,10 @@ local SMALL = {
     "from the density: γ = 0.3",
   },
   ellipsoid = { "n=40 amplitude=1.1", "horizon at t = 3." },
+  maxwell = { "n=16 to=0.3", "light.png" },
   paper = { "n=32", "6_expansion.png" },
   random_peak = { "n=32 to=0.5", "time at t = 0.5" },
+  scalar_collapse = { "n=120 stretch=4 eta=0.4", "horizon at t = " },
   threshold = { "n=120 tolerance=0.01 profile=exponential data=growing_mode ", "A_c = 0.5" },
 }
 

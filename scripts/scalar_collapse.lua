@@ -1,0 +1,76 @@
+-- Choptuik's collapse: a massless scalar pulse χ = η exp(−r²), at rest in flat space, disperses or makes a black hole.
+-- The threshold lies between η = 0.3030 and 0.3037. The defaults take about 5 s.
+local ylem = require "ylem"
+
+local p = ylem.params {
+  eta = { 0.25, 0.3, 0.31, 0.35 }, -- the amplitudes to try
+  n = 400, -- cells across the whole box
+  length = 16, -- of the box, in widths of the pulse
+  stretch = 8, -- the cells at the centre are this much finer
+  to = 30, -- the latest time
+  output = ylem.output.fresh_folder "out/scalar_collapse",
+}
+
+-- The Hamiltonian constraint is f″ = −π χ′² f for f = r ψ. Numerov's rule integrates it, and a cubic interpolates.
+local function conformal_factor(eta)
+  local h, last = 1e-3, 6000
+  local f = { [-1] = -h, [0] = 0, h }
+  local function g(n) return h * h / 12 * math.pi * (2 * eta * n * h * math.exp(-(n * h) ^ 2)) ^ 2 end
+  for n = 1, last do f[n + 1] = ((2 - 10 * g(n)) * f[n] - (1 + g(n - 1)) * f[n - 1]) / (1 + g(n + 1)) end
+  local slope = (f[last] - f[last - 1]) / h
+  local mass = 2 * (f[last] / slope - last * h)
+  return function(r)
+    local n, s = math.modf(r / h)
+    if n >= last then return 1 + mass / (2 * r) end
+    if n == 0 then return 1 / slope end
+    local outer, inner = (s + 1) * f[n + 2] - (s - 2) * f[n - 1], (s - 1) * f[n] - s * f[n + 1]
+    return (s * (s - 1) * outer / 6 + (s + 1) * (s - 2) * inner / 2) / (slope * r)
+  end,
+    mass
+end
+
+local function run(eta)
+  local psi, mass = conformal_factor(eta)
+  local function gamma(x, y, z)
+    local g = psi(math.sqrt(x * x + y * y + z * z)) ^ 4
+    return { { g, 0, 0 }, { 0, g, 0 }, { 0, 0, g } }
+  end
+  local function chi(x, y, z) return eta * math.exp(-x * x - y * y - z * z) end
+  local sim = ylem.simulation {
+    grid = ylem.grid { n = p.n, length = p.length, stretch = p.stretch, symmetry = "spherical" },
+    fluid = false,
+    matter = { ylem.matter.scalar { name = "chi" } },
+    initial = ylem.initial.adm { gamma = gamma, fields = { chi = chi }, centre = { 0, 0, 0 } },
+    slicing = ylem.slicing.one_plus_log { reference = "none" },
+    fields = { tau = function(u) return u.alpha end },
+    output = ("%s/eta_%g"):format(p.output, eta),
+  }
+  local function at_centre(field)
+    return function() return sim:at(field, 0, 0, 0) end
+  end
+  sim:every(
+    { steps = 4 },
+    ylem.output.series { tau = at_centre "tau", chi = at_centre "chi", alpha = at_centre "alpha" }
+  )
+  sim:stop_when(ylem.stop.horizon())
+  sim:stop_when(ylem.stop.dispersal())
+  local result = sim:run { to = p.to, progress = false }
+  local hole = result.horizon and (", mass %.4f"):format(result.horizon.mass) or ""
+  print(("η = %g, ADM mass %.4f: %s at t = %.2f%s"):format(eta, mass, result.reason, result.t, hole))
+  return ylem.output.read_series(sim.output .. "/series.csv"), ("η = %g: %s"):format(eta, result.reason)
+end
+
+local fields, lapses = {}, {}
+for index, eta in ipairs(p.eta) do
+  local series, label = run(eta)
+  fields[index], lapses[index] = { x = series.tau, y = series.chi, label = label }, { x = series.t, y = series.alpha }
+end
+local picture = ylem.plot.panels {
+  file = p.output .. "/centre.png",
+  title = "A scalar pulse, on both sides of the threshold",
+  charts = {
+    { curves = fields, legend = "bottom left", xlabel = "proper time τ", ylabel = "χ at the centre" },
+    { curves = lapses, xlabel = "t", ylabel = "lapse α at the centre" },
+  },
+}
+print(picture and "picture: " .. picture or "files: " .. p.output)

@@ -10,7 +10,7 @@ local LUA = {
   "analysis",
   "sim",
   "initial",
-  "profile gauge grid",
+  "profile matter gauge grid",
   "formula tabulated",
   "util",
   "core editor",

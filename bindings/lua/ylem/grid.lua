@@ -1,4 +1,4 @@
--- ylem.grid and ylem.fluid: what a simulation is made of.
+-- ylem.grid: the cells that a simulation is made of.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 
@@ -156,28 +156,6 @@ function setup.grid(options)
     grid.spacing = math.min(grid.spacing, grid.length[axis] / (grid.n[axis] * grid.stretch))
   end
   return setmetatable(grid, Grid)
-end
-
----@class ylem.Fluid
----@field w number
----@field scheme "shock_capturing"|"central"
-local Fluid
-Fluid, setup.fluid_kind = check.class "a fluid from ylem.fluid { ... }"
-
----@return string
-function Fluid:__tostring() return ("fluid: w = %.4g, scheme = %s"):format(self.w, self.scheme) end
-
----@param options? { w?: number, scheme?: string }
----@return ylem.Fluid
-function setup.fluid(options)
-  local in_range = check.kind("above 0 and at most 1", function(w) return type(w) == "number" and w > 0 and w <= 1 end)
-  return setmetatable(
-    check.options("ylem.fluid", options, {
-      w = { in_range, default = 1 / 3 },
-      scheme = { check.choice("shock_capturing", "central"), default = "shock_capturing" },
-    }),
-    Fluid
-  )
 end
 
 return setup

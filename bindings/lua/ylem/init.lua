@@ -8,6 +8,7 @@ end
 local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local fluids = require "ylem.matter.fluid"
 local functions = require "ylem.formula.functions"
 local process = require "ylem.util.process"
 local setup = require "ylem.grid"
@@ -50,7 +51,7 @@ local ylem = namespace("ylem", {
 
   params = require("ylem.program.params").read,
   grid = setup.grid,
-  fluid = setup.fluid,
+  fluid = fluids.new,
   simulation = simulation.new,
   profile = namespace("ylem.profile", require "ylem.profile.init"),
   initial = namespace("ylem.initial", {

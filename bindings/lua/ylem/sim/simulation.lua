@@ -9,6 +9,7 @@ local core = require "ylem.core"
 local doubts = require "ylem.sim.doubts"
 local engine = require "ylem.sim.engine"
 local events = require "ylem.sim.events"
+local fluids = require "ylem.matter.fluid"
 local gauge = require "ylem.sim.gauge"
 local initial = require "ylem.initial.initial"
 local landmarks = require "ylem.sim.landmarks"
@@ -110,7 +111,7 @@ local GAUGE = check.kind("a function(u) or a table", function(v) return type(v) 
 local OPTIONS = {
   grid = { setup.grid_kind, required = true },
   initial = { initial.kind, required = true },
-  fluid = { check.either(setup.fluid_kind, check.kind("false for vacuum", function(v) return v == false end)) },
+  fluid = { check.either(fluids.kind, check.kind("false for vacuum", function(v) return v == false end)) },
   slicing = { GAUGE, default = slicings.cosmological },
   shift = { GAUGE, default = shifts.zero },
   fields = { check.table, default = {} },
@@ -189,7 +190,7 @@ end
 function simulation.new(options)
   process.require_together "another simulation"
   options = check.options("ylem.simulation", options, OPTIONS)
-  if options.fluid == nil then options.fluid = setup.fluid() end
+  if options.fluid == nil then options.fluid = fluids.new() end
   local config = configuration(options)
   local setting = { symmetry = options.grid.symmetry, w = options.fluid and config.w or 0 }
   local functions = Gauge.new(options.slicing, options.shift, options.fields, setting)

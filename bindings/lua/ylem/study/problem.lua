@@ -1,5 +1,6 @@
 -- What a study is asked about, and how a profile and a choice of settings become a simulation.
 local check = require "ylem.util.check"
+local fluids = require "ylem.matter.fluid"
 local growing_mode = require "ylem.initial.growing_mode"
 local horizon_crossing = require "ylem.initial.horizon_crossing"
 local profiles = require "ylem.profile.profile"
@@ -21,7 +22,7 @@ Problem.__index = Problem
 ---@type ylem.Schema
 Problem.OPTIONS = {
   data = { check.choice("growing_mode", "horizon_crossing"), default = "growing_mode" },
-  fluid = { setup.fluid_kind },
+  fluid = { fluids.kind },
   symmetry = { check.choice("spherical", "axial", "octant", "none"), default = "spherical" },
   slicing = { check.either(check.func, check.table) },
   grid = { check.table },
@@ -39,7 +40,7 @@ local GRID = {
 ---@param options table
 ---@return ylem.Problem
 function Problem.new(options)
-  local problem = { data = options.data, fluid = options.fluid or setup.fluid(), symmetry = options.symmetry }
+  local problem = { data = options.data, fluid = options.fluid or fluids.new(), symmetry = options.symmetry }
   problem.slicing, problem.epsilon, problem.given_patience = options.slicing, options.epsilon, options.patience
   problem.grid = options.grid and check.options("a study's grid", options.grid, GRID)
   if options.epsilon and options.data ~= "growing_mode" then

@@ -96,6 +96,7 @@ int luaopen_ylem_core(lua_State *L) {
   lua_pushboolean(L, true);
   lua_setfield(L, -2, "has_mpi");
 #endif
+  set_number(L, "eos_pieces", YLEM_EOS_PIECES);
   set_number(L, "first_own_field", YLEM_OWN);
   set_number(L, "max_nodes", YLEM_MAX_NODES);
   set_number(L, "max_degree", YLEM_MAX_DEGREE);

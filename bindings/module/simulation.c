@@ -28,11 +28,22 @@ ylem_config check_grid(lua_State *L, int index) {
   return config;
 }
 
+/* NULL if there are no cubics. It stays on the stack. */
+static const ylem_eos *check_eos(lua_State *L, int index) {
+  int count = 0;
+  const double *cubics = get_numbers(L, index, "cubics", &count);
+  if (count == 0) return NULL;
+  ylem_eos *eos = scratch(L, 1, sizeof *eos);
+  *eos = (ylem_eos){get_int(L, index, "first_octave"), count / (4 * YLEM_EOS_PIECES), cubics};
+  return eos;
+}
+
 static ylem_config check_config(lua_State *L, int index) {
   static const char *const SCHEMES[] = {"vacuum", "central", "shock_capturing", NULL};
   ylem_config config = check_grid(L, get_table(L, index, "grid"));
   config.scheme = (ylem_scheme)get_choice(L, index, "scheme", SCHEMES);
   config.w = get_number(L, index, "w");
+  config.eos = check_eos(L, get_table(L, index, "eos"));
   config.order = get_int(L, index, "order");
   config.cfl = get_number(L, index, "cfl");
   config.dt = get_number(L, index, "dt");

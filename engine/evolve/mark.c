@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "fluid/eos.h"
 
 ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *error) {
   const ylem_layout *layout = &sim->level.storage.layout;
@@ -17,6 +18,8 @@ ylem_status ylem_sim_mark(const ylem_sim *sim, ylem_mark **mark, ylem_error *err
     return status;
   }
   copy->config = sim->level.config;
+  copy->config.eos = NULL;
+  copy->eos_hash = ylem_eos_hash(sim->level.eos);
   copy->layout = *layout;
   copy->clock = sim->clock;
   ylem_storage_copy(layout, sim->level.storage.now, copy->values + layout->origin);
@@ -28,7 +31,7 @@ bool ylem_mark_fits(const ylem_mark *mark, const ylem_sim *sim) {
   const ylem_config *a = &mark->config, *b = &sim->level.config;
   bool is_same = a->symmetry == b->symmetry && a->stretch == b->stretch && a->w == b->w;
   for (int i = 0; i < 3; i++) is_same &= a->n[i] == b->n[i] && a->length[i] == b->length[i];
-  return is_same;
+  return is_same && mark->eos_hash == ylem_eos_hash(b->eos);
 }
 
 ylem_status ylem_sim_rewind(ylem_sim *sim, const ylem_mark *mark, ylem_error *error) {

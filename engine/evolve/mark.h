@@ -5,7 +5,8 @@
 #include "evolve/simulation.h"
 
 struct ylem_mark {
-  ylem_config config;
+  ylem_config config; /* without its equation of state, which the mark may outlive */
+  uint64_t eos_hash;
   ylem_layout layout;
   ylem_progress clock;
   double values[];

@@ -23,12 +23,17 @@ INLINE void read_flux_stencil(const Site *site, double w, int axis, bool is_face
   if (has_shift)
     FOR_OFFSETS(o)
       if (o >= first) AT(beta, o) = neighbour(site, slot[YLEM_BETA] + axis, axis, o);
+  Line local_w;
+  FOR_OFFSETS(o) AT(local_w, o) = splat(w);
+  if (slot[YLEM_DELTA_W] != YLEM_ABSENT)
+    FOR_OFFSETS(o)
+      if (o >= first) AT(local_w, o) += neighbour(site, slot[YLEM_DELTA_W], axis, o);
   FOR_OFFSETS(o) {
     if (o < first) continue;
     vec conserved[4], v_u[3];
     FOR_CONSERVED(n) conserved[n] = AT(stencil->state[n], o) = neighbour(site, YLEM_E + n, axis, o);
     FOR(i) v_u[i] = neighbour(site, slot[YLEM_V] + i, axis, o);
-    const Fluid fluid = fluid_from(conserved, v_u, w);
+    const Fluid fluid = fluid_from(conserved, v_u, AT(local_w, o));
     const vec alpha = neighbour(site, YLEM_ALPHA, axis, o);
     const Conserved flux = fluid_flux(&fluid, alpha, AT(beta, o), axis);
     FOR_CONSERVED(n) AT(stencil->flux[n], o) = flux.c[n];

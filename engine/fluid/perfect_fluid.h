@@ -1,4 +1,4 @@
-/* A perfect fluid with p = w ρ₀, in flux form:
+/* A perfect fluid with p = w ρ₀, where w may depend on ρ₀, in flux form:
  *   ∂t E   + ∂_i (α P^i − β^i E)       = K_ij S^ij − P^i ∂_i α
  *   ∂t P_j + ∂_i (S^i_j − β^i P_j)     = −E ∂_j α + P_k ∂_j β^k + ½ S^ik ∂_j γ_ik
  * where S^i_j = α (v^i P_j + δ^i_j √γ p) and P^i = (E + √γ p) v^i. */
@@ -23,7 +23,7 @@ typedef struct {
 } Fluid;
 
 /* The pressure needs no root once v is known, because ρ₀ = ρ − S_i v^i. */
-INLINE Fluid fluid_from(const vec conserved[4], const vec v_u[3], double w) {
+INLINE Fluid fluid_from(const vec conserved[4], const vec v_u[3], vec w) {
   Fluid fluid = {.E = conserved[0]};
   FOR(i) {
     fluid.P_d[i] = conserved[1 + i];
@@ -35,7 +35,7 @@ INLINE Fluid fluid_from(const vec conserved[4], const vec v_u[3], double w) {
 }
 
 INLINE Fluid fluid_in(const Cell *cell, double w) {
-  return fluid_from(cell->value + YLEM_E, cell->value + YLEM_V, w);
+  return fluid_from(cell->value + YLEM_E, cell->value + YLEM_V, w + cell->value[YLEM_DELTA_W]);
 }
 
 /* The flux along one axis; `beta` is the shift along it. */

@@ -36,7 +36,8 @@ INLINE ylem_need ylem_evolution_need(int field) {
 
 /* The shift carries along all evolved fields but the fluid's, which have fluxes of their own. */
 static inline bool ylem_is_advected(int field) {
-  return field <= YLEM_ALPHA || (field >= YLEM_BETA && field < YLEM_V) || field >= YLEM_OWN;
+  return field <= YLEM_ALPHA || (field >= YLEM_BETA && field < YLEM_V) ||
+         (field >= YLEM_OWN && field != YLEM_DELTA_W);
 }
 
 /* Raises the need for `count` consecutive components. */

@@ -16,6 +16,7 @@ static const ylem_field_info FIELDS[] = {
     {"P", "the fluid's momentum per coordinate volume, P_i = √γ S_i", YLEM_P, 1},
     {"beta", "the shift βⁱ", YLEM_BETA, 1},
     {"v", "the fluid's velocity vⁱ, as the normal observer sees it", YLEM_V, 1},
+    {"delta_w", "p/ρ₀ − w, where the fluid has a pressure of its own", YLEM_DELTA_W, 0},
 };
 enum { BUILT_IN = sizeof FIELDS / sizeof *FIELDS };
 
@@ -53,7 +54,7 @@ static ylem_status add_own(ylem_field_set *set, const ylem_gauge *gauge, ylem_er
   int field = YLEM_OWN;
   for (int index = 0; index < gauge->own_count; index++) {
     const ylem_own_field *own = &gauge->own[index];
-    if (index == YLEM_MAX_OWN || field + ylem_components(own->is_vector) > YLEM_FIELD_COUNT)
+    if (index == YLEM_MAX_OWN || field + ylem_components(own->is_vector) > YLEM_DELTA_W)
       return YLEM_FAIL(error, YLEM_INVALID, "a gauge's own fields can have %d components at most",
                        YLEM_MAX_OWN);
     if (!is_identifier(own->name))
@@ -87,6 +88,10 @@ ylem_status ylem_field_set_init(ylem_field_set *set, ylem_scheme scheme, const y
       return YLEM_FAIL(error, YLEM_INVALID, "two fields are named '%s'", name);
   }
   return YLEM_OK;
+}
+
+void ylem_field_set_add_eos(ylem_field_set *set) {
+  add_built_in(set, YLEM_DELTA_W, YLEM_DELTA_W + 1);
 }
 
 int ylem_field_set_find(const ylem_field_set *set, const char *name) {

@@ -29,6 +29,9 @@ static inline double ylem_parity(const ylem_field_set *set, int field, unsigned 
 ylem_status ylem_field_set_init(ylem_field_set *set, ylem_scheme scheme, const ylem_gauge *gauge,
                                 ylem_error *error);
 
+/* Adds what a tabulated equation of state derives. */
+void ylem_field_set_add_eos(ylem_field_set *set);
+
 /* The slot of the component with this name, or YLEM_ABSENT. */
 int ylem_field_set_find(const ylem_field_set *set, const char *name);
 

@@ -56,7 +56,8 @@ enum {
   YLEM_V = 25,          /* fluid velocity v^i: follows from E and P, and cannot be set */
   YLEM_SOUND = 28,      /* fastest fluid signal along each axis, per unit lapse: likewise */
   YLEM_OWN = 31,        /* the components of the fields that a gauge declares, in order */
-  YLEM_FIELD_COUNT = YLEM_OWN + YLEM_MAX_OWN
+  YLEM_DELTA_W = YLEM_OWN + YLEM_MAX_OWN, /* p/ρ₀ − w under a ylem_eos: follows from E and P */
+  YLEM_FIELD_COUNT
 };
 
 typedef struct {
@@ -166,6 +167,16 @@ typedef enum {
 
 typedef enum { YLEM_VACUUM, YLEM_CENTRAL, YLEM_SHOCK_CAPTURING } ylem_scheme;
 
+enum { YLEM_EOS_PIECES = 16 };
+
+/* An equation of state, from ρ₀ = 2^first_octave up. Each octave is cut evenly into YLEM_EOS_PIECES
+ * pieces. As s runs from 0 to 1 across one, p/ρ₀ = c[0] + c[1] s + c[2] s² + c[3] s³. Beyond either
+ * end p/ρ₀ is constant. */
+typedef struct {
+  int first_octave, octaves;
+  const double *cubics; /* c, piece after piece */
+} ylem_eos;
+
 /* Start from ylem_default_config(), so that members added later get their defaults. */
 typedef struct {
   int n[3];         /* cells across the whole box, whatever the symmetry */
@@ -173,12 +184,13 @@ typedef struct {
   double stretch;   /* the central spacing is length / (n stretch) */
   ylem_symmetry symmetry;
   ylem_scheme scheme;
-  double w;           /* p = w ρ₀ */
-  int order;          /* of the differences: 4 or 6 */
-  double cfl;         /* cells that the fastest signal crosses in a step */
-  double dt;          /* a fixed step, or 0 to follow cfl */
-  double dissipation; /* Kreiss-Oliger strength */
-  double reserved[16];
+  double w;            /* p = w ρ₀ */
+  int order;           /* of the differences: 4 or 6 */
+  double cfl;          /* cells that the fastest signal crosses in a step */
+  double dt;           /* a fixed step, or 0 to follow cfl */
+  double dissipation;  /* Kreiss-Oliger strength */
+  const ylem_eos *eos; /* or NULL. It is copied, and w is then only a typical p/ρ₀ */
+  double reserved[15];
 } ylem_config;
 
 typedef struct {

@@ -8,6 +8,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "evolve/mark.h"
+#include "fluid/eos.h"
 #include "io/volume.h"
 #include "level/draft.h"
 
@@ -50,6 +51,32 @@ static void match_text(ylem_store *store, const char *name, const char *ours) {
     ylem_store_fail(store, "its %s is \"%s\", but this simulation's is \"%s\"", name, theirs, ours);
 }
 
+/* Values, and not bits: another machine may round the same function differently. */
+static void match_eos(ylem_store *store, const ylem_eos *eos) {
+  enum { SAMPLES = 2048, PER_OCTAVE = 4 };
+  const ylem_array array = {.name = "equation_of_state", .rank = 1, .size = {SAMPLES}};
+  double rho0[SAMPLES], theirs[SAMPLES];
+  for (int n = 0; n < SAMPLES; n++) {
+    rho0[n] = exp2((n - 0.5 * SAMPLES) / PER_OCTAVE);
+    theirs[n] = ylem_eos_at(eos, rho0[n]).w;
+  }
+  ylem_store_declare(store, &array);
+  ylem_store_transfer(store, &array, NULL, theirs);
+  int worst = 0;
+  double largest = 0;
+  for (int n = 0; n < SAMPLES; n++) {
+    const double difference = fabs(theirs[n] - ylem_eos_at(eos, rho0[n]).w);
+    if (difference <= largest) continue;
+    largest = difference;
+    worst = n;
+  }
+  if (largest <= 1e-11) return;
+  ylem_store_fail(store,
+                  "it has another equation of state: at ρ₀ = %.4g its p/ρ₀ is %.12g, but this "
+                  "simulation's is %.12g",
+                  rho0[worst], theirs[worst], ylem_eos_at(eos, rho0[worst]).w);
+}
+
 /* What must be the same for the fields to mean the same. */
 static void match_setting(ylem_store *store, const ylem_config *config) {
   static const char *const SYMMETRY[] = {"none", "octant", "axial", "spherical", "planar"};
@@ -57,8 +84,12 @@ static void match_setting(ylem_store *store, const ylem_config *config) {
   match_numbers(store, "n", 3, (const double[]){config->n[0], config->n[1], config->n[2]});
   match_numbers(store, "length", 3, config->length);
   match_numbers(store, "stretch", 1, &config->stretch);
-  match_text(store, "matter", config->scheme == YLEM_VACUUM ? "vacuum" : "fluid");
-  if (config->scheme != YLEM_VACUUM) match_numbers(store, "w", 1, &config->w);
+  const char *fluid = config->eos ? "fluid with a tabulated equation of state" : "fluid";
+  match_text(store, "matter", config->scheme == YLEM_VACUUM ? "vacuum" : fluid);
+  if (config->eos)
+    match_eos(store, config->eos);
+  else if (config->scheme != YLEM_VACUUM)
+    match_numbers(store, "w", 1, &config->w);
 }
 
 static void transfer_clock(ylem_store *store, ylem_progress *progress) {
@@ -169,8 +200,9 @@ ylem_status ylem_sim_save_mark(ylem_sim *sim, const ylem_mark *mark, const char 
                                const char *notes, ylem_error *error) {
   if (!ylem_mark_fits(mark, sim))
     return YLEM_FAIL(error, YLEM_INVALID, "the mark holds another grid or fluid");
-  const State state = {&mark->config, &mark->layout, mark->values + mark->layout.origin,
-                       mark->clock};
+  ylem_config config = mark->config;
+  config.eos = sim->level.eos;
+  const State state = {&config, &mark->layout, mark->values + mark->layout.origin, mark->clock};
   return write_state(sim, state, path, notes, error);
 }
 

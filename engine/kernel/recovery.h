@@ -52,6 +52,21 @@ OUTLINE void report_repairs(const Place *place, vec excess) {
     }
 }
 
+OUTLINE void recover_by_table(const Place *place, vec *block) {
+  const ylem_config *config = place->domain->config;
+  const int *slot = place->domain->layout->fields.slot;
+  const vec E = block[YLEM_E], W = block[YLEM_W];
+  const Tensor gamma_uu = physical_inverse(W, block + YLEM_GAMMA);
+  const RestFrame frame =
+      find_rest_frame(config->eos, config->w, E, E * E - norm_squared(&gamma_uu, block + YLEM_P),
+                      W * W * W, without_spare_lanes(place, splat(1)));
+  block[slot[YLEM_DELTA_W]] = frame.w - config->w;
+  velocity_from(&gamma_uu, block + YLEM_P, 1 / (E + frame.w * frame.density), block + slot[YLEM_V]);
+  if (config->scheme == YLEM_SHOCK_CAPTURING)
+    find_signal_speeds(&gamma_uu, block + YLEM_E, block + slot[YLEM_V], frame.w,
+                       vsqrt(vabs(frame.sound_squared)), block + slot[YLEM_SOUND]);
+}
+
 /* One copy of this code serves steps and restarts alike, so both give the same bits. */
 OUTLINE void recover_primitives(const Place *place, vec *block, vec earlier_E) {
   const ylem_config *config = place->domain->config;
@@ -62,10 +77,14 @@ OUTLINE void recover_primitives(const Place *place, vec *block, vec earlier_E) {
     report_repairs(place, excess);
     repair_fluid(&gamma_uu, earlier_E, block + YLEM_E);
   }
+  if (config->eos) {
+    recover_by_table(place, block);
+    return;
+  }
   find_velocity(&gamma_uu, block + YLEM_E, config->w, block + slot[YLEM_V]);
   if (config->scheme == YLEM_SHOCK_CAPTURING)
-    find_signal_speeds(&gamma_uu, block + YLEM_E, block + slot[YLEM_V], config->w,
-                       block + slot[YLEM_SOUND]);
+    find_signal_speeds(&gamma_uu, block + YLEM_E, block + slot[YLEM_V], splat(config->w),
+                       splat(sqrt(config->w)), block + slot[YLEM_SOUND]);
 }
 
 #endif

@@ -1,12 +1,17 @@
 #include "level/level.h"
 
+#include <stdlib.h>
+
 #include "base/error.h"
 #include "base/memory.h"
+#include "fluid/eos.h"
 #include "level/draft.h"
 
 ylem_status ylem_level_init(ylem_level *level, const ylem_config *config, ylem_error *error) {
   *level = (ylem_level){.config = *config};
   FOR(a) level->far_point[a] = config->length[a] / 2;
+  YLEM_TRY(ylem_eos_copy(config->scheme == YLEM_VACUUM ? NULL : config->eos, &level->eos, error));
+  level->config.eos = level->eos;
   level->kernel = ylem_choose_kernel(error);
   return level->kernel ? ylem_grid_init(&level->grid, config, error) : YLEM_INVALID;
 }
@@ -15,6 +20,7 @@ void ylem_level_release(ylem_level *level) {
   ylem_gauge_release(&level->gauge);
   ylem_storage_release(&level->storage);
   ylem_grid_release(&level->grid);
+  free(level->eos);
 }
 
 static ylem_status find_layout(const ylem_level *level, const ylem_gauge *gauge,
@@ -27,6 +33,7 @@ static ylem_status find_layout(const ylem_level *level, const ylem_gauge *gauge,
                      n[1], n[2], cells * 432 / 1e9);
   ylem_field_set fields;
   YLEM_TRY(ylem_field_set_init(&fields, level->config.scheme, gauge, error));
+  if (level->eos) ylem_field_set_add_eos(&fields);
   *layout = ylem_layout_of(&level->grid, &fields, level->kernel->lanes);
   return YLEM_OK;
 }

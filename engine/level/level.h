@@ -9,6 +9,7 @@
 
 typedef struct {
   ylem_config config;
+  ylem_eos *eos; /* the copy that `config` points to */
   const ylem_kernel *kernel;
   ylem_grid grid;
   ylem_storage storage;

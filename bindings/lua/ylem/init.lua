@@ -52,6 +52,7 @@ local ylem = namespace("ylem", {
   params = require("ylem.program.params").read,
   grid = setup.grid,
   fluid = fluids.new,
+  matter = namespace("ylem.matter", { standard_model = require "ylem.matter.standard_model" }),
   simulation = simulation.new,
   profile = namespace("ylem.profile", require "ylem.profile.init"),
   initial = namespace("ylem.initial", {

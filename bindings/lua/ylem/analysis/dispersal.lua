@@ -1,6 +1,7 @@
 -- Whether every over-density has been blown apart. The test rests on two scalars, which no slicing changes:
 -- the rest density, and the Weyl compaction 2M/R − (8π/3) ρ₀ R² = −2 Ψ₂ R² of spheres. That is zero in a homogeneous
 -- universe however it is sliced, and it stays as it is while a peak waits outside the Hubble radius.
+local fluids = require "ylem.matter.fluid"
 local landmarks = require "ylem.sim.landmarks"
 local probe = require "ylem.sim.probe"
 local sphere = require "ylem.util.sphere"
@@ -10,6 +11,7 @@ local dispersal = {}
 
 local RATIO, DEGREE = 1.3, 2 -- between the spheres' radii, and of their quadrature
 local THINNING = 0.8 -- the spheres are measured each time that the greatest density has fallen by this factor
+local AHEAD = 1e-3 -- the limit allows for a fluid that softens while it thins by this factor
 
 -- The greatest density since the spheres were last measured, and the greatest compaction of each peak.
 local own = state.register_data("dispersal", function() return { greatest = {} } end)
@@ -79,7 +81,7 @@ function dispersal.holds(sim)
   local density = probe.summarise(sim, "rho0")
   local is_due = not memory.densest or density.max < THINNING * memory.densest
   memory.densest = math.max(density.max, is_due and 0 or memory.densest)
-  local limit = jeans_compaction(sim.fluid.w) / 2
+  local limit = jeans_compaction(fluids.softest(sim.fluid, AHEAD * density.mean, density.max)) / 2
   return is_due
     and have_peaks_faded(sim, memory.greatest, limit)
     and is_calm_elsewhere(sim, density.max_site, limit)

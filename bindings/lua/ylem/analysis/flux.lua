@@ -13,14 +13,13 @@ local NORMALS = { { 1, 1 }, { 1, -1 }, { 2, 1 }, { 2, -1 }, { 3, 1 }, { 3, -1 } 
 
 ---For each normal, the bracket's coefficients of dt and of dr.
 ---@param u table
----@param w number
 ---@param count integer
 ---@return ylem.Value[]
-local function coefficients(u, w, count)
+local function coefficients(u, count)
   local values = {}
   for index = 1, count do
     local s, sign = unpack(NORMALS[index])
-    local ruler, pressure = math.sqrt(u.metric[s][s]), w * u.rho0
+    local ruler, pressure = math.sqrt(u.metric[s][s]), u.pressure
     local v = sign * ruler * u.v[s]
     local S_s = (u.rho + pressure) * v
     local per_radius = (u.rho - S_s) * ruler
@@ -38,8 +37,7 @@ local formulas = setmetatable({}, { __mode = "k" })
 return function(sim, surface)
   local count, points = sim.grid.symmetry == "spherical" and 1 or #NORMALS, {}
   local setting = gauge.setting(sim)
-  formulas[setting] = formulas[setting]
-    or record.values(setting, function(u) return coefficients(u, setting.w, count) end)
+  formulas[setting] = formulas[setting] or record.values(setting, function(u) return coefficients(u, count) end)
   for index = 1, count do
     local s, sign = unpack(NORMALS[index])
     for axis = 1, 3 do points[#points + 1] = surface.centre[axis] + (axis == s and sign * surface.modes[1] or 0) end

@@ -4,6 +4,7 @@ local Gauge = require "ylem.gauge.gauge"
 local assign = require "ylem.sim.assign"
 local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
+local density_range = require "ylem.analysis.density_range"
 local functions = require "ylem.formula.functions"
 local hooks = require "ylem.sim.hooks"
 local landmarks = require "ylem.sim.landmarks"
@@ -116,6 +117,7 @@ function puncture.drain(options)
     local last = own(sim)
     local holes, elapsed = follow(sim, last.holes), sim.t - (last.t or sim.t)
     last.t, last.holes = sim.t, holes
+    density_range.excuse(sim, holes)
     if #holes == 0 or elapsed <= 0 then return end
     local function kept(u) return survival(sim, u, holes, options.size, options.rate * elapsed) end
     assign.unchecked(sim, {

@@ -45,8 +45,10 @@ local DERIVED = {
   rho0 = function(u)
     return (u.E - sum(function(i) return u.P[i] * u.v[i] end)) * u.W ^ 3
   end,
+  pressure = function(u, setting) return (setting.w + u.delta_w) * u.rho0 end,
   lorentz = function(u, setting)
-    return setting.w > 0 and math.sqrt((u.rho / u.rho0 + setting.w) / (1 + setting.w)) or 1
+    local w = setting.w + u.delta_w
+    return setting.w > 0 and math.sqrt((u.rho / u.rho0 + w) / (1 + w)) or 1
   end,
   hamiltonian = function() return leaf "hamiltonian" end,
   momentum = function() return along_axes "momentum" end,

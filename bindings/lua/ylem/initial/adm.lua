@@ -1,5 +1,6 @@
 -- ylem.initial.adm: any metric, curvature and fluid. Nothing makes them satisfy the constraints.
 local check = require "ylem.util.check"
+local fluids = require "ylem.matter.fluid"
 local initial = require "ylem.initial.initial"
 local symmetry = require "ylem.formula.symmetry"
 local tensor = require "ylem.formula.tensor"
@@ -91,7 +92,8 @@ local function fill(slice, data)
     put(data.alpha(x, y, z))
     for _, component in ipairs(has_shift and tensor.flatten(1, data.beta(x, y, z)) or {}) do put(component) end
     if not slice.fluid then return end
-    local E, P = tensor.conserved(data.rho0(x, y, z), data.v(x, y, z), g, W, slice.fluid.w)
+    local rho0 = data.rho0(x, y, z)
+    local E, P = tensor.conserved(rho0, data.v(x, y, z), g, W, fluids.w_at(slice.fluid, rho0))
     put(E)
     for i = 1, 3 do put(P[i]) end
   end)

@@ -1,5 +1,6 @@
 -- ylem.initial.growing_mode: the long-wavelength solution on a slice of constant K, to second order in
 -- ε = 1/(aH r_m). The fluid's energy and momentum then come from the constraints, so those hold.
+local background = require "ylem.matter.background"
 local check = require "ylem.util.check"
 local initial = require "ylem.initial.initial"
 local peak = require "ylem.initial.peak"
@@ -8,6 +9,7 @@ local tensor = require "ylem.formula.tensor"
 local text = require "ylem.util.text"
 
 local CONVENTION = "2 δM/R at r_m on comoving slices, 3(1+w)/(5+3w) (1 − (1 + rζ′)²), as in Musco (2019)"
+local VARYING = "; as w varies, its factor is evolved to the time when a H R_c = 1"
 local DIAGONAL = { 1, 0, 0, 1, 0, 1 }
 
 ---Writes γ̄ = exp(h) and Ã = (γ̄ p) for trace-free h = gain p. Unlike 1 + h and p, which they equal to the
@@ -109,8 +111,8 @@ return function(options)
   local function apply(slice)
     initial.require_fluid(slice, "ylem.initial.growing_mode")
     local scale, peaks = fit(profile, options.epsilon, slice.grid)
-    local measures, w = peaks[1], slice.fluid.w
-    local factor = 3 * (1 + w) / (5 + 3 * w)
+    local measures = peaks[1]
+    local factor = background.compaction_factor(slice.fluid, measures.R_c or 1)
     local jet, tapered_from = peak.confine(profile.build(scale, slice.grid, true), measures, slice.grid)
     fill_metric(slice, jet)
     initial.match_connection(slice)
@@ -120,7 +122,7 @@ return function(options)
     return {
       kind = "growing_mode",
       compaction = factor * peak.delta(measures),
-      convention = CONVENTION,
+      convention = CONVENTION .. (slice.fluid.equation_of_state and VARYING or ""),
       epsilon = measures.r_m and 1 / measures.r_m,
       sigma = profile.sigma and profile.sigma * scale,
       r_m = measures.r_m,

@@ -1,6 +1,7 @@
 -- What all kinds of initial data have in common.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local fluids = require "ylem.matter.fluid"
 local process = require "ylem.util.process"
 local tensor = require "ylem.formula.tensor"
 
@@ -16,7 +17,7 @@ local tensor = require "ylem.formula.tensor"
 ---@field apply fun(slice: ylem.Slice): table sets the fields, and returns what to report
 local Initial, kind = check.class "initial data from ylem.initial"
 
-local initial = { kind = kind, BACKGROUND_DENSITY = 3 / (8 * math.pi) }
+local initial = { kind = kind, BACKGROUND_DENSITY = fluids.BACKGROUND_DENSITY }
 
 local ORDER = { "delta", "compaction", "epsilon", "sigma", "r_m", "R_c", "branch", "type" }
 

@@ -78,6 +78,7 @@ local function write_header(file, sim, region)
     length = grid.length,
     stretch = grid.stretch,
     w = sim.fluid and sim.fluid.w or nil,
+    equation_of_state = sim.fluid and sim.fluid.equation_of_state or nil,
   })
   store.group(file, "coordinates")
   for axis, letter in ipairs { "x", "y", "z" } do

@@ -4,6 +4,7 @@ local core = require "ylem.core"
 local covariance = require "ylem.formula.covariance"
 local engine = require "ylem.sim.engine"
 local events = require "ylem.sim.events"
+local fluids = require "ylem.matter.fluid"
 local gauge = require "ylem.sim.gauge"
 local record = require "ylem.formula.record"
 local symmetry = require "ylem.formula.symmetry"
@@ -20,8 +21,9 @@ local STANDS_FOR = { psi = "W", phi = "W", rho = "E", rho0 = "E", v = "P" }
 ---@param name string
 local function check_settable(sim, name)
   local own, in_force, stored = gauge.setting(sim).own, gauge.in_force(sim), STANDS_FOR[name] or name
-  if not (core.fields[stored] or own[stored]) then
-    local settable = { "psi", "phi", "rho", "rho0", unpack(text.keys(core.fields)) }
+  if not (core.fields[stored] or own[stored]) or stored == "delta_w" then
+    local settable = { "psi", "phi", "rho", "rho0" }
+    for _, other in ipairs(text.keys(core.fields)) do settable[#settable + 1] = other ~= "delta_w" and other or nil end
     for _, other in ipairs(text.keys(own)) do settable[#settable + 1] = other end
     check.fail("sim:set cannot set '%s'; %s", name, text.suggest(name, settable))
   elseif (stored == "E" or stored == "P") and not sim.fluid then
@@ -57,11 +59,25 @@ local function evaluate(sim, changes, u)
   return new
 end
 
+---p/ρ₀ at the density that is being set.
+---@param fluid ylem.Fluid
+---@param u table
+---@param rho0? ylem.Value nil if it stays
+---@return ylem.Value
+local function w_for(fluid, u, rho0)
+  local eos = fluids.eos(fluid)
+  if not eos then return fluid.w end
+  if not rho0 then return fluid.w + u.delta_w end
+  if type(rho0) == "number" then return fluids.w_at(fluid, rho0) end
+  if not eos.pressure then check.fail "sim:set cannot set rho0 to a formula when the pressure is a table; set rho" end
+  return eos.pressure(rho0 * eos.unit) / (rho0 * eos.unit)
+end
+
 ---Replaces ψ, φ, ρ, ρ₀ and v by the stored fields that give them.
 ---@param new table<string, any>
 ---@param u table
----@param w number
-local function convert(new, u, w)
+---@param fluid ylem.Fluid|false
+local function convert(new, u, fluid)
   local function put(name, field, value)
     if new[field] then
       check.fail("sim:set cannot set %s together with another quantity that determines %s", name, field)
@@ -74,7 +90,7 @@ local function convert(new, u, w)
   if new.rho then put("rho", "E", new.rho / W ^ 3) end
   if new.rho0 or new.v then
     local metric = tensor.build(2, function(i, j) return gamma[i][j] / W ^ 2 end)
-    local E, P = tensor.conserved(new.rho0 or u.rho0, new.v or u.v, metric, W, w)
+    local E, P = tensor.conserved(new.rho0 or u.rho0, new.v or u.v, metric, W, w_for(fluid, u, new.rho0))
     put("rho0", "E", E)
     put("v", "P", P)
   end
@@ -104,7 +120,7 @@ local function record_changes(sim, changes)
   local setting, fields, parts = gauge.setting(sim), {}, {}
   local recorded = record.values(setting, function(u)
     local new, values = evaluate(sim, changes, u), {}
-    convert(new, u, setting.w)
+    convert(new, u, sim.fluid)
     for index, stored in ipairs(text.keys(new)) do
       local field = core.fields[stored] or setting.own[stored]
       parts[index] = { name = stored, rank = field.rank, first = #values + 1 }

@@ -15,6 +15,7 @@ function state.attributes.bytes(sim) return own(sim).bytes end
 ---@field grid ylem.Grid
 ---@field scheme string
 ---@field w number
+---@field eos { first_octave?: integer, cubics: number[] } with no cubics for p = wρ₀
 ---@field order integer
 ---@field cfl number
 ---@field dt number 0 to follow cfl

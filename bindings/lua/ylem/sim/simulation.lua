@@ -135,6 +135,7 @@ local function configuration(options)
     grid = options.grid,
     scheme = options.fluid and options.fluid.scheme or "vacuum",
     w = options.fluid and options.fluid.w or 1,
+    eos = fluids.tabulate(options.fluid),
     order = options.order,
     cfl = options.cfl or 0.5,
     dt = options.dt or 0,

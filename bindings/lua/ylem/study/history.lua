@@ -1,6 +1,8 @@
 -- One black hole of a mass study, followed from before its birth until its growth can be extrapolated.
+local background = require "ylem.matter.background"
 local calculus = require "ylem.formula.calculus"
 local fit_line = require "ylem.study.fit"
+local fluids = require "ylem.matter.fluid"
 local probe = require "ylem.sim.probe"
 local puncture = require "ylem.analysis.puncture"
 local stop = require "ylem.analysis.stop"
@@ -90,7 +92,7 @@ local function grow(problem, sim, result, goal)
     if not hole then return end
     table.insert(result.t, sim.t / unit)
     table.insert(result.mass, 2 * hole.mass / unit)
-    table.insert(rates, problem:hubble_rate(sim.t) * unit)
+    table.insert(rates, background.hubble_rate(sim.fluid, sim.t) * unit)
     if sim.t > 1.2 * born then
       result.cells = math.min(result.cells, sim.grid:cells_across(hole.centre, hole.min_radius))
     end
@@ -104,7 +106,7 @@ local function grow(problem, sim, result, goal)
     if not ending.horizon then return "its horizon was lost" end
     if result.t[#result.t] < sim.t / unit then note() end
     result.doubts = ending.doubts
-    extrapolate(problem.fluid.w, rates, result)
+    extrapolate(fluids.w_at(sim.fluid, fluids.BACKGROUND_DENSITY * (rates[#rates] / unit) ^ 2), rates, result)
   until goal.t
     or result.fit_error < goal.accuracy * result.final
     or sim.t > MOST_AGE * math.max(born, 2 * result.final * unit)

@@ -1,8 +1,10 @@
 -- What a study is asked about, and how a profile and a choice of settings become a simulation.
+local background = require "ylem.matter.background"
 local check = require "ylem.util.check"
 local fluids = require "ylem.matter.fluid"
 local growing_mode = require "ylem.initial.growing_mode"
 local horizon_crossing = require "ylem.initial.horizon_crossing"
+local peak = require "ylem.initial.peak"
 local profiles = require "ylem.profile.profile"
 local setup = require "ylem.grid"
 local simulation = require "ylem.sim.simulation"
@@ -10,7 +12,7 @@ local tail = require "ylem.profile.tail"
 
 ---@class ylem.Problem
 ---@field data "growing_mode"|"horizon_crossing"
----@field fluid ylem.Fluid
+---@field fluid ylem.Fluid in units where H = 1 when a growing mode enters the Hubble radius
 ---@field symmetry string
 ---@field grid? { n: integer, length: number, stretch: number } if the user chose it
 ---@field epsilon? number likewise
@@ -31,6 +33,8 @@ Problem.OPTIONS = {
   overwrite = { check.boolean, default = false },
 }
 
+local THINNEST = 1e-4 -- roughly the background's density when a run is decided, over that at entry
+
 local GRID = {
   n = { check.integer(16, 2 ^ 20), required = true },
   length = { check.positive, required = true },
@@ -48,15 +52,6 @@ function Problem.new(options)
   end
   return setmetatable(problem, Problem)
 end
-
----The power of a comoving length that gives the time when it enters the Hubble radius, up to a factor.
----@return number
-function Problem:entry_power() return (3 + 3 * self.fluid.w) / (1 + 3 * self.fluid.w) end
-
----The background's Hubble rate.
----@param t number
----@return number
-function Problem:hubble_rate(t) return 1 / (1 + 1.5 * (1 + self.fluid.w) * t) end
 
 ---Roughly the exponent γ of critical collapse. It guides the choice of runs, and enters no result.
 ---@return number
@@ -100,28 +95,42 @@ end
 
 ---@param profile ylem.Profile
 ---@param settings ylem.Settings
----@return ylem.Initial, number unit r_m of a growing mode, or R_c at horizon crossing
+---@return ylem.Initial
+---@return number unit r_m of a growing mode, or R_c at horizon crossing
+---@return ylem.Profile the one that the data hold
 function Problem:initial_data(profile, settings)
   local copy = profiles.new {}
   for key, value in pairs(confined(profile, settings.reach)) do copy[key] = value end
   copy.is_free, copy.has_set_width = profile.is_free, self.data == "horizon_crossing" and profile.has_set_width
   if self.data == "growing_mode" then
-    return growing_mode { profile = copy, epsilon = settings.epsilon }, 1 / settings.epsilon
+    return growing_mode { profile = copy, epsilon = settings.epsilon }, 1 / settings.epsilon, copy
   end
   local data = horizon_crossing { profile = copy, fit_width = not copy.has_set_width }
-  return data, data.R_c or copy.has_set_width and profiles.extent(copy) or 1
+  return data, data.R_c or copy.has_set_width and profiles.extent(copy) or 1, copy
+end
+
+---The fluid in the units of a run. Whatever ε is, the peak then enters the Hubble radius at the same density.
+---@param profile ylem.Profile
+---@param unit number
+---@param grid ylem.Grid
+---@return ylem.Fluid
+function Problem:fluid_for(profile, unit, grid)
+  if self.data ~= "growing_mode" or not fluids.eos(self.fluid) then return self.fluid end
+  local _, peaks = peak.fit(profile, "r_m", unit, grid)
+  return background.started_earlier(self.fluid, peaks[1].R_c or 1)
 end
 
 ---Times for the steps to land on while the peak is X Hubble radii wide. A step's error acts as a spatial curvature,
 ---whose effect grows by X² before the peak enters, so H Δt goes as 1/√X.
+---@param fluid ylem.Fluid
 ---@param settings ylem.Settings
 ---@param unit number
 ---@return number[]
-function Problem:early_times(settings, unit)
+local function early_times(fluid, settings, unit)
   local times, t = {}, 0
   repeat
-    local H = self:hubble_rate(t)
-    local X = unit * H ^ (1 / self:entry_power())
+    local H, aH = background.hubble_rate(fluid, t)
+    local X = unit * aH
     t = t + settings.early_step / (H * math.sqrt(X))
     times[#times + 1] = t
   until X < 1
@@ -133,30 +142,31 @@ end
 ---@param gauge { slicing?: any, shift?: any }
 ---@return ylem.Simulation
 function Problem:simulation(profile, settings, gauge)
-  local initial, unit = self:initial_data(profile, settings)
+  local initial, unit, held = self:initial_data(profile, settings)
   local grid = setup.grid(self:grid_for(settings, unit))
   local sim = simulation.new {
     grid = grid,
     initial = initial,
-    fluid = self.fluid,
+    fluid = self:fluid_for(held, unit, grid),
     slicing = gauge.slicing,
     shift = gauge.shift,
     cfl = settings.cfl,
   }
-  sim:every({ times = self:early_times(settings, unit) }, function() end)
+  sim:every({ times = early_times(sim.fluid, settings, unit) }, function() end)
   return sim
 end
 
 ---1/H when a H R_c = 1. The mass within the Hubble radius is then half of it.
 ---@param sim ylem.Simulation
 ---@return number
-function Problem:entry_time(sim) return (sim.initial.R_c or 1) ^ self:entry_power() end
+function Problem.entry_time(_, sim) return background.entry_time(sim.fluid, sim.initial.R_c or 1) end
 
 ---The time by which a run should have been decided: when sound has crossed the peak many times.
 ---@param sim ylem.Simulation
 ---@return number
 function Problem:patience(sim)
-  return self:entry_time(sim) * (self.given_patience or (8 / math.sqrt(self.fluid.w)) ^ self:entry_power())
+  local w = fluids.softest(self.fluid, THINNEST * fluids.BACKGROUND_DENSITY, fluids.BACKGROUND_DENSITY)
+  return self:entry_time(sim) * (self.given_patience or (8 / math.sqrt(w)) ^ background.entry_power(w))
 end
 
 ---The settings as ylem.simulation would take them, for a report.
@@ -168,6 +178,7 @@ function Problem:describe(settings, sim)
   return {
     data = self.data,
     w = self.fluid.w,
+    equation_of_state = self.fluid.equation_of_state,
     symmetry = grid.symmetry,
     n = grid.n[1],
     length = grid.length[1],

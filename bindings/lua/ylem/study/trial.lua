@@ -43,12 +43,11 @@ local function summit(a, b, c)
 end
 
 ---Follows ρ₀ τ² at the peak, which is constant in the background. Returns a function that gives its maximum.
----@param problem ylem.Problem
 ---@param sim ylem.Simulation
 ---@return fun(): number?
-local function watch_density(problem, sim)
+local function watch_density(sim)
   local formula = record.values(gauge.setting(sim), function(u) return { u.rho0, u.alpha } end)
-  local centre, tau = landmarks.peaks(sim)[1], 2 / (3 + 3 * problem.fluid.w)
+  local centre, tau = landmarks.peaks(sim)[1], 2 / (3 + 3 * sim.fluid.w)
   local earlier, last, highest
   sim:every({ steps = 1 }, function()
     local rho0, alpha = unpack(check.ok(core.sample(engine.handle(sim), formula, centre)))
@@ -66,7 +65,7 @@ end
 ---@param sim ylem.Simulation
 ---@param outcome ylem.Trial
 local function decide(problem, sim, outcome)
-  local highest_density = watch_density(problem, sim)
+  local highest_density = watch_density(sim)
   for _, rule in ipairs { stop.coordinate_shock, stop.horizon, stop.dispersal } do
     sim:stop_when(rule { every = STEPS_PER_LOOK })
   end

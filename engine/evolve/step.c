@@ -35,7 +35,7 @@ static ylem_status explain_failure(const ylem_sim *sim, int64_t failure, double 
   const double rate = ylem_cfl_rate(&sim->level), cfl = isfinite(rate) ? rate * (end - t) : 0;
   return YLEM_FAIL(error, YLEM_BROKE_DOWN,
                    "%s in the step to t = %.6g. Likely cause: %s. The state at t = %.6g is kept",
-                   phrase, end, likely_cause(sim, (int)(failure % YLEM_FIELD_COUNT), cfl), t);
+                   phrase, end, likely_cause(sim, (int)(failure % YLEM_FIELD_LIMIT), cfl), t);
 }
 
 static ylem_status try_stages(const ylem_sim *sim, double end, ylem_report reports[YLEM_STAGES],

@@ -33,7 +33,7 @@ static Family family_of(int member, const ylem_field_set *fields) {
   FOR(n) {
     if (member >= vectors[n] && member < vectors[n] + 3) return (Family){vectors[n], 1, 0};
     const int field = (member - tables[n]) / PER_FIELD[n];
-    if (member >= tables[n] && field < YLEM_FIELD_COUNT && fields->slot[field] != YLEM_ABSENT)
+    if (member >= tables[n] && field < YLEM_FIELD_LIMIT && fields->slot[field] != YLEM_ABSENT)
       return (Family){tables[n] + PER_FIELD[n] * fields->first[field], fields->rank[field], n};
   }
   return (Family){member, 0, 0};

@@ -23,7 +23,7 @@ static bool is_well_formed(const ylem_node *node, int number) {
   if ((unsigned)node->op >= YLEM_OP_COUNT) return false;
   switch (node->op) {
   case YLEM_OP_FIELD:
-    return within(node->a, 0, YLEM_FIELD_COUNT - 1) && within(node->b, 0, 3) &&
+    return within(node->a, 0, YLEM_FIELD_LIMIT - 1) && within(node->b, 0, 3) &&
            within(node->c, 0, node->b ? 3 : 0);
   case YLEM_OP_POSITION:
   case YLEM_OP_SPACING:

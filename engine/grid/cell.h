@@ -10,10 +10,10 @@
 
 /* Every member is a vec, so that a formula can address any of them by one index. */
 typedef struct {
-  vec value[YLEM_FIELD_COUNT];
-  vec d[YLEM_FIELD_COUNT][3];  /* ∂_i */
-  vec dd[YLEM_FIELD_COUNT][6]; /* ∂_i ∂_j, at sym(i, j) */
-  vec rate[YLEM_FIELD_COUNT];  /* ∂_t */
+  vec value[YLEM_FIELD_LIMIT];
+  vec d[YLEM_FIELD_LIMIT][3];  /* ∂_i */
+  vec dd[YLEM_FIELD_LIMIT][6]; /* ∂_i ∂_j, at sym(i, j) */
+  vec rate[YLEM_FIELD_LIMIT];  /* ∂_t */
   vec position[3], spacing[3];
   vec hamiltonian, momentum[3], connection_rate[3];
   vec node[YLEM_MAX_NODES + 1]; /* a formula's intermediate results */
@@ -23,7 +23,7 @@ typedef struct {
 typedef enum { NEED_NOTHING, NEED_VALUE, NEED_GRADIENT, NEED_HESSIAN } ylem_need;
 
 typedef struct {
-  ylem_need of[YLEM_FIELD_COUNT];
+  ylem_need of[YLEM_FIELD_LIMIT];
 } ylem_needs;
 
 /* What the BSSN equations and the fluid's sources read of each field. */

@@ -69,7 +69,7 @@ static ylem_status add_own(ylem_field_set *set, const ylem_gauge *gauge, ylem_er
 ylem_status ylem_field_set_init(ylem_field_set *set, ylem_scheme scheme, const ylem_gauge *gauge,
                                 ylem_error *error) {
   memset(set, 0, sizeof *set);
-  for (int field = 0; field < YLEM_FIELD_COUNT; field++) set->slot[field] = YLEM_ABSENT;
+  for (int field = 0; field < YLEM_FIELD_LIMIT; field++) set->slot[field] = YLEM_ABSENT;
   add_built_in(set, YLEM_W, scheme == YLEM_VACUUM ? YLEM_E : YLEM_BETA);
   if (gauge->shift_rate[0] || gauge->shift_rate[1] || gauge->shift_rate[2])
     add_built_in(set, YLEM_BETA, YLEM_V);

@@ -5,18 +5,22 @@
 #include "ylem.h"
 
 enum { YLEM_ABSENT = -1, YLEM_FULL_NAME_SIZE = YLEM_NAME_SIZE + 4 };
+enum {
+  YLEM_DELTA_W = YLEM_OWN + YLEM_MAX_OWN, /* p/ρ₀ − w under a ylem_eos; after all own fields */
+  YLEM_FIELD_LIMIT                        /* above every field's number */
+};
 
 /* Stored components occupy consecutive slots: first the evolved ones, then those derived from them.
  * Up to YLEM_BETA, a stored field's slot equals its number. */
 typedef struct {
   int count, evolved, own_count;
-  int field[YLEM_FIELD_COUNT]; /* by slot */
+  int field[YLEM_FIELD_LIMIT]; /* by slot */
   /* By field: */
-  int slot[YLEM_FIELD_COUNT]; /* or YLEM_ABSENT */
-  int rank[YLEM_FIELD_COUNT];
-  int first[YLEM_FIELD_COUNT];    /* the first component of the same tensor */
-  unsigned odd[YLEM_FIELD_COUNT]; /* bit i is set if reflecting axis i flips the sign */
-  char name[YLEM_FIELD_COUNT][YLEM_FULL_NAME_SIZE];
+  int slot[YLEM_FIELD_LIMIT]; /* or YLEM_ABSENT */
+  int rank[YLEM_FIELD_LIMIT];
+  int first[YLEM_FIELD_LIMIT];    /* the first component of the same tensor */
+  unsigned odd[YLEM_FIELD_LIMIT]; /* bit i is set if reflecting axis i flips the sign */
+  char name[YLEM_FIELD_LIMIT][YLEM_FULL_NAME_SIZE];
 } ylem_field_set;
 
 static inline int ylem_components(int rank) { return rank == 0 ? 1 : 3 * rank; }

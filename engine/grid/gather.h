@@ -8,7 +8,7 @@
 
 typedef struct {
   int count;
-  int field[YLEM_FIELD_COUNT];
+  int field[YLEM_FIELD_LIMIT];
 } FieldList;
 
 typedef struct {

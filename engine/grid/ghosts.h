@@ -22,7 +22,7 @@ typedef struct {
     ptrdiff_t from, to;
     unsigned mirrors;
   } row_end[2 * YLEM_GHOSTS];
-  double sign[8][YLEM_FIELD_COUNT]; /* by set of mirrors and slot */
+  double sign[8][YLEM_FIELD_LIMIT]; /* by set of mirrors and slot */
   ylem_copy_list local, sent, received;
   ylem_exchange *exchanges;
   int exchange_count;

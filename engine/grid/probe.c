@@ -114,7 +114,7 @@ static bool probe_cartesian(const ylem_probe *probe, const double point[3], Cell
     if (!find_weights(probe, a, folded[a], probe->most, &weights[a])) return false;
     flip[a] = mirrors & 1U << a ? -1 : 1;
   }
-  for (int field = 0; field < YLEM_FIELD_COUNT; field++) {
+  for (int field = 0; field < YLEM_FIELD_LIMIT; field++) {
     if (probe->needs.of[field] == NEED_NOTHING) continue;
     interpolate(probe, weights, field, probe->needs.of[field], f);
     const double sign = ylem_parity(&probe->layout->fields, field, mirrors);
@@ -141,7 +141,7 @@ static void rotate(const Tensor *rotation, int rank, double *components) {
 
 /* The values, on a spherical or axial grid, of the fields that need at least `least`. */
 static void rotated_values(const ylem_probe *probe, const double point[3], ylem_need least,
-                           double values[YLEM_FIELD_COUNT]) {
+                           double values[YLEM_FIELD_LIMIT]) {
   const ylem_field_set *fields = &probe->layout->fields;
   const Tensor rotation = ylem_rotation_onto(probe->grid, point);
   double folded[3], weight[NODES * NODES];
@@ -156,7 +156,7 @@ static void rotated_values(const ylem_probe *probe, const double point[3], ylem_
       weight[count] = z.of[0][k] * x.of[0][i];
       offset[count] = z.offset[k] + x.offset[i];
     }
-  for (int field = YLEM_FIELD_COUNT - 1; field >= 0; field--) {
+  for (int field = YLEM_FIELD_LIMIT - 1; field >= 0; field--) {
     if (probe->needs.of[field] < least) continue;
     const double *f = probe->state + (ptrdiff_t)fields->slot[field] * probe->layout->lanes;
     double value = 0;
@@ -169,12 +169,12 @@ static void rotated_values(const ylem_probe *probe, const double point[3], ylem_
 /* Differences along a line through the point, in steps of `step`. */
 static void differences_along(const ylem_probe *probe, const double point[3], const double step[3],
                               ylem_need least, const Cell *cell, double first[], double second[]) {
-  double values[5][YLEM_FIELD_COUNT] = {{0}};
+  double values[5][YLEM_FIELD_LIMIT] = {{0}};
   for (int o = -2; o <= 2; o++) {
     const double at[3] = {point[0] + o * step[0], point[1] + o * step[1], point[2] + o * step[2]};
     if (o != 0) rotated_values(probe, at, least, values[o + 2]);
   }
-  for (int field = 0; field < YLEM_FIELD_COUNT; field++) {
+  for (int field = 0; field < YLEM_FIELD_LIMIT; field++) {
     const Line f = {{0, values[0][field], values[1][field], cell->value[field], values[3][field],
                      values[4][field], 0}};
     first[field] = first_scale(4) * first_difference(&f, 4);
@@ -185,13 +185,13 @@ static void differences_along(const ylem_probe *probe, const double point[3], co
 /* Differencing the rotated values has no trouble on the axis, where the Cartoon formulas do. */
 static void probe_rotated(const ylem_probe *probe, const double point[3], Cell *cell) {
   const double h = ylem_probe_spacing(probe->grid, point);
-  double first[YLEM_FIELD_COUNT], second[YLEM_FIELD_COUNT], opposite[YLEM_FIELD_COUNT];
+  double first[YLEM_FIELD_LIMIT], second[YLEM_FIELD_LIMIT], opposite[YLEM_FIELD_LIMIT];
   rotated_values(probe, point, NEED_VALUE, cell->value);
   for (int i = 0; i < 3 && probe->most >= NEED_GRADIENT; i++) {
     double step[3] = {0};
     step[i] = h;
     differences_along(probe, point, step, NEED_GRADIENT, cell, first, second);
-    for (int field = 0; field < YLEM_FIELD_COUNT; field++) {
+    for (int field = 0; field < YLEM_FIELD_LIMIT; field++) {
       cell->d[field][i] = first[field] / h;
       cell->dd[field][sym(i, i)] = second[field] / (h * h);
     }
@@ -203,7 +203,7 @@ static void probe_rotated(const ylem_probe *probe, const double point[3], Cell *
     differences_along(probe, point, step, NEED_HESSIAN, cell, first, second);
     step[j] = -h;
     differences_along(probe, point, step, NEED_HESSIAN, cell, first, opposite);
-    for (int field = 0; field < YLEM_FIELD_COUNT; field++)
+    for (int field = 0; field < YLEM_FIELD_LIMIT; field++)
       cell->dd[field][sym(i, j)] = (second[field] - opposite[field]) / (4 * h * h);
   }
 }
@@ -227,7 +227,7 @@ ylem_probe ylem_probe_for(const ylem_grid *grid, const ylem_layout *layout, cons
                           const ylem_needs *needs) {
   ylem_probe probe = {.grid = grid, .layout = layout, .state = state};
   probe.needs = ylem_whole_tensors(&layout->fields, needs);
-  for (int field = 0; field < YLEM_FIELD_COUNT; field++)
+  for (int field = 0; field < YLEM_FIELD_LIMIT; field++)
     if (probe.needs.of[field] > probe.most) probe.most = probe.needs.of[field];
   return probe;
 }

@@ -56,8 +56,7 @@ enum {
   YLEM_V = 25,          /* fluid velocity v^i: follows from E and P, and cannot be set */
   YLEM_SOUND = 28,      /* fastest fluid signal along each axis, per unit lapse: likewise */
   YLEM_OWN = 31,        /* the components of the fields that a gauge declares, in order */
-  YLEM_DELTA_W = YLEM_OWN + YLEM_MAX_OWN, /* p/ρ₀ − w under a ylem_eos: follows from E and P */
-  YLEM_FIELD_COUNT
+  YLEM_FIELD_COUNT = YLEM_OWN + YLEM_MAX_OWN
 };
 
 typedef struct {

@@ -15,7 +15,7 @@
 #define FORMAT "ylem checkpoint"
 enum {
   FORMAT_VERSION = 2, /* version 1 has two more attributes, which are not needed */
-  LIST_SIZE = YLEM_FIELD_COUNT * YLEM_FULL_NAME_SIZE + 2,
+  LIST_SIZE = YLEM_FIELD_LIMIT * YLEM_FULL_NAME_SIZE + 2,
   TEXT_SIZE = 256
 };
 static const int64_t LONGEST_NOTES = 1 << 30;

@@ -34,7 +34,7 @@ typedef struct {
 /* What a sweep found. Where several cells qualify it names the first, whatever the thread order. */
 typedef struct {
   int64_t repairs, repaired_cell;
-  int64_t failure; /* cell number * YLEM_FIELD_COUNT + field */
+  int64_t failure; /* cell number * YLEM_FIELD_LIMIT + field */
 } ylem_report;
 
 #define YLEM_EMPTY_REPORT ((ylem_report){.repaired_cell = YLEM_NO_CELL, .failure = YLEM_NO_CELL})

@@ -32,7 +32,7 @@ OUTLINE void report_failures(const Place *place, const vec *block) {
     for (int slot = 0; slot < fields->evolved; slot++) {
       const double value = LANE(block[slot], lane);
       if (isfinite(value) && (slot != YLEM_W || value > 0)) continue;
-      const int64_t failure = cell_number(place, lane) * YLEM_FIELD_COUNT + fields->field[slot];
+      const int64_t failure = cell_number(place, lane) * YLEM_FIELD_LIMIT + fields->field[slot];
       if (failure < place->report->failure) place->report->failure = failure;
     }
 }

@@ -57,7 +57,7 @@ static ylem_status start_draft(const ylem_level *level, const int *fields, int c
   if (count < 1 || count > set->evolved)
     return YLEM_FAIL(error, YLEM_INVALID, "from 1 to %d fields can be set at once", set->evolved);
   for (int n = 0; n < count; n++) {
-    slots[n] = fields[n] >= 0 && fields[n] < YLEM_FIELD_COUNT ? set->slot[fields[n]] : YLEM_ABSENT;
+    slots[n] = fields[n] >= 0 && fields[n] < YLEM_FIELD_LIMIT ? set->slot[fields[n]] : YLEM_ABSENT;
     if (slots[n] == YLEM_ABSENT || slots[n] >= set->evolved)
       return YLEM_FAIL(error, YLEM_INVALID, "this simulation does not evolve field %d", fields[n]);
   }
@@ -67,7 +67,7 @@ static ylem_status start_draft(const ylem_level *level, const int *fields, int c
 
 ylem_status ylem_draft_formula(const ylem_level *level, double t, const ylem_formula *formula,
                                const int *fields, ylem_error *error) {
-  int slots[YLEM_FIELD_COUNT];
+  int slots[YLEM_FIELD_LIMIT];
   ylem_program program;
   YLEM_TRY(start_draft(level, fields, formula->output_count, slots, error));
   YLEM_TRY(ylem_compile_for(level, t, formula, &program, error));
@@ -103,7 +103,7 @@ static ylem_status fill_rows(const ylem_level *level, const Filling *filling, do
 
 ylem_status ylem_draft_rows(const ylem_level *level, const int *fields, int field_count,
                             ylem_row_source source, void *context, ylem_error *error) {
-  int slots[YLEM_FIELD_COUNT];
+  int slots[YLEM_FIELD_LIMIT];
   YLEM_TRY(start_draft(level, fields, field_count, slots, error));
   const Filling filling = {slots, field_count, source, context};
   double *values =

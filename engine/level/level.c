@@ -62,7 +62,7 @@ static double background(const ylem_config *config, int field) {
 static void carry_over(const ylem_level *level, const ylem_storage *old) {
   const ylem_layout *layout = &level->storage.layout;
   const ylem_field_set *fields = &layout->fields;
-  int old_slot[YLEM_FIELD_COUNT];
+  int old_slot[YLEM_FIELD_LIMIT];
   for (int slot = 0; slot < fields->evolved; slot++)
     old_slot[slot] = ylem_field_set_find(&old->layout.fields, fields->name[fields->field[slot]]);
   const ylem_box box = ylem_grid_box(&level->grid);

@@ -37,9 +37,9 @@ void ylem_reports_share(const ylem_grid *grid, ylem_report *reports, int count) 
 
 void ylem_describe_failure(const ylem_level *level, int64_t failure,
                            char phrase[YLEM_PHRASE_SIZE]) {
-  const int field = (int)(failure % YLEM_FIELD_COUNT);
+  const int field = (int)(failure % YLEM_FIELD_LIMIT);
   double site[3];
-  ylem_grid_cell_site(&level->grid, failure / YLEM_FIELD_COUNT, site);
+  ylem_grid_cell_site(&level->grid, failure / YLEM_FIELD_LIMIT, site);
   snprintf(phrase, YLEM_PHRASE_SIZE, "%s is not finite%s at (x, y, z) = (%.4g, %.4g, %.4g)",
            level->storage.layout.fields.name[field], field == YLEM_W ? " and positive" : "",
            site[0], site[1], site[2]);

@@ -121,6 +121,7 @@ INLINE vec enforce_algebraic_constraints(vec gamma[6], vec A[6]) {
 static inline void require_bssn(ylem_needs *needs) {
   for (int field = 0; field < YLEM_OWN; field++)
     ylem_require(needs, field, 1, ylem_evolution_need(field));
+  ylem_require(needs, YLEM_DELTA_W, 1, NEED_VALUE);
 }
 
 #endif

@@ -63,6 +63,7 @@ local SOUND = {
   ["ylem.params"] = { { seed = 1 } },
   ["ylem.grid"] = { { n = { 8, 8, 8 }, length = 8, symmetry = "axial", stretch = 2 } },
   ["ylem.fluid"] = { { w = 0.3, scheme = "central" } },
+  ["ylem.matter.standard_model"] = { { horizon_mass = 1, scheme = "central" } },
   ["ylem.simulation"] = {
     {
       grid = grid,

@@ -4,7 +4,7 @@ local ylem = require "ylem"
 
 local p = ylem.params {
   n = { 64 }, -- cells along each side of the full box; several, as in n=64,128
-  work = { "paper", "vacuum", "capturing" }, -- which of these set-ups to time
+  work = { "paper", "vacuum", "capturing", "tabulated" }, -- which of these set-ups to time
   threads = { 1, 2 }, -- thread counts to try
   order = 4, -- of the differences
   seconds = 2, -- spent on each measurement
@@ -31,6 +31,8 @@ local WORK = {
     shift = ylem.shift.gamma_driver { order = 2 },
   },
 }
+-- The same, with an equation of state from a table.
+WORK.tabulated = setmetatable({ fluid = ylem.matter.standard_model { horizon_mass = 1 } }, { __index = WORK.capturing })
 
 local function start(work, n)
   local sim = ylem.simulation {
@@ -85,7 +87,8 @@ end
 print(("ylem %s, %s kernel, %d rank(s)"):format(ylem.version, ylem.kernel, ylem.ranks))
 print(("%-10s %5s %8s %16s %15s %9s"):format("work", "n", "threads", "cell updates/s", "bytes per cell", "formulas"))
 for _, name in ipairs(p.work) do
-  local work = WORK[name] or error(("there is no work '%s'; choose from paper, vacuum, capturing"):format(name))
+  local work = WORK[name]
+    or error(("there is no work '%s'; choose from paper, vacuum, capturing, tabulated"):format(name))
   for _, n in ipairs(p.n) do
     local sim = start(work, n)
     for index, threads in ipairs(p.threads) do

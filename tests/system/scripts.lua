@@ -14,6 +14,7 @@ local SMALL = {
   },
   ellipsoid = { "n=40 amplitude=1.1", "horizon at t = 3." },
   paper = { "n=32", "6_expansion.png" },
+  qcd = { "mass=2 tolerance=0.02", "qcd.png" },
   random_peak = { "n=32 to=0.5", "time at t = 0.5" },
   threshold = { "n=120 tolerance=0.01 profile=exponential data=growing_mode ", "A_c = 0.5" },
 }

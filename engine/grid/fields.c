@@ -16,6 +16,7 @@ static const ylem_field_info FIELDS[] = {
     {"P", "the fluid's momentum per coordinate volume, P_i = √γ S_i", YLEM_P, 1},
     {"beta", "the shift βⁱ", YLEM_BETA, 1},
     {"v", "the fluid's velocity vⁱ, as the normal observer sees it", YLEM_V, 1},
+    {"delta_w", "p/ρ₀ − w, where the fluid has a pressure of its own", YLEM_DELTA_W, 0},
 };
 enum { BUILT_IN = sizeof FIELDS / sizeof *FIELDS };
 
@@ -90,6 +91,10 @@ ylem_status ylem_field_set_init(ylem_field_set *set, ylem_scheme scheme, const y
       return YLEM_FAIL(error, YLEM_INVALID, "two fields are named '%s'", name);
   }
   return YLEM_OK;
+}
+
+void ylem_field_set_add_eos(ylem_field_set *set) {
+  add_built_in(set, YLEM_DELTA_W, YLEM_DELTA_W + 1);
 }
 
 int ylem_field_set_find(const ylem_field_set *set, const char *name) {

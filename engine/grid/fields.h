@@ -5,7 +5,11 @@
 #include "ylem.h"
 
 enum { YLEM_ABSENT = -1, YLEM_FULL_NAME_SIZE = YLEM_NAME_SIZE + 4 };
-enum { YLEM_FIELD_LIMIT = YLEM_OWN + YLEM_MAX_COMPONENTS }; /* above every field's number */
+enum {
+  YLEM_DELTA_W =
+      YLEM_OWN + YLEM_MAX_COMPONENTS, /* p/ρ₀ − w under a ylem_eos; after all own fields */
+  YLEM_FIELD_LIMIT                    /* above every field's number */
+};
 
 /* Stored components occupy consecutive slots: first the evolved ones, then those derived from them.
  * Up to YLEM_BETA, a stored field's slot equals its number. */
@@ -29,6 +33,9 @@ static inline double ylem_parity(const ylem_field_set *set, int field, unsigned 
 
 ylem_status ylem_field_set_init(ylem_field_set *set, ylem_scheme scheme, const ylem_gauge *gauge,
                                 ylem_error *error);
+
+/* Adds what a tabulated equation of state derives. */
+void ylem_field_set_add_eos(ylem_field_set *set);
 
 /* The slot of the component with this name, or YLEM_ABSENT. */
 int ylem_field_set_find(const ylem_field_set *set, const char *name);

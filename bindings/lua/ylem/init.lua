@@ -8,6 +8,7 @@ end
 local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local fluids = require "ylem.matter.fluid"
 local functions = require "ylem.formula.functions"
 local process = require "ylem.util.process"
 local setup = require "ylem.grid"
@@ -50,10 +51,13 @@ local ylem = namespace("ylem", {
 
   params = require("ylem.program.params").read,
   grid = setup.grid,
-  fluid = setup.fluid,
+  fluid = fluids.new,
+  matter = namespace(
+    "ylem.matter",
+    { standard_model = require "ylem.matter.standard_model", scalar = require "ylem.matter.scalar" }
+  ),
   simulation = simulation.new,
   profile = namespace("ylem.profile", require "ylem.profile.init"),
-  matter = namespace("ylem.matter", { scalar = require "ylem.matter.scalar" }),
   initial = namespace("ylem.initial", {
     horizon_crossing = require "ylem.initial.horizon_crossing",
     growing_mode = require "ylem.initial.growing_mode",

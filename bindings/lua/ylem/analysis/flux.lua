@@ -21,7 +21,7 @@ local function coefficients(u, setting, count)
   local values, parts = {}, stress.of_parts(u, setting)
   for index = 1, count do
     local s, sign = unpack(NORMALS[index])
-    local ruler, pressure = math.sqrt(u.metric[s][s]), setting.w * u.rho0
+    local ruler, pressure = math.sqrt(u.metric[s][s]), u.pressure
     local v = sign * ruler * u.v[s]
     local S_s = (u.E * u.W ^ 3 + pressure) * v
     local S_ss = S_s * v + pressure

@@ -84,6 +84,63 @@ INLINE vec vsqrt(vec a) {
 }
 #endif
 
+/* Keeps the compiler from merging a product into the sum that follows it. */
+INLINE vec rounded(vec a) {
+#if defined(__x86_64__)
+  __asm__("" : "+x"(a));
+#elif defined(__aarch64__)
+  __asm__("" : "+w"(a));
+#else
+  __asm__("" : "+m"(a));
+#endif
+  return a;
+}
+
+/* SLEEF's functions are good to one unit in the last place. In its "finz" ones, no lane's result
+ * depends on another lane. They need fused multiply-adds, without which the C library is faster. */
+#if LANES == 8
+#define SLEEF(name, accuracy) Sleef_finz_##name##d8_##accuracy##avx512f
+#elif LANES == 4
+#define SLEEF(name, accuracy) Sleef_finz_##name##d4_##accuracy##avx2
+#elif defined(NEON)
+#define SLEEF(name, accuracy) Sleef_finz_##name##d2_##accuracy##advsimd
+#endif
+
+#ifdef SLEEF
+#include <sleef.h>
+#define UNARY(name, accuracy) \
+  INLINE vec v##name(vec a) { return SLEEF(name, accuracy)(a); }
+#define BINARY(name, accuracy) \
+  INLINE vec v##name(vec a, vec b) { return SLEEF(name, accuracy)(a, b); }
+#else
+#define UNARY(name, accuracy) \
+  INLINE vec v##name(vec a) { \
+    FOR_LANES(lane) LANE(a, lane) = name(LANE(a, lane)); \
+    return a; \
+  }
+#define BINARY(name, accuracy) \
+  INLINE vec v##name(vec a, vec b) { \
+    FOR_LANES(lane) LANE(a, lane) = name(LANE(a, lane), LANE(b, lane)); \
+    return a; \
+  }
+#endif
+
+/* vexp, vlog, vpow and so on. */
+UNARY(exp, u10)
+UNARY(log, u10)
+UNARY(sin, u10)
+UNARY(cos, u10)
+UNARY(tan, u10)
+UNARY(asin, u10)
+UNARY(acos, u10)
+UNARY(atan, u10)
+UNARY(tanh, u10)
+UNARY(floor, )
+BINARY(pow, u10)
+BINARY(atan2, u10)
+#undef UNARY
+#undef BINARY
+
 INLINE double largest_lane(vec a) {
   double largest = LANE(a, 0);
   FOR_LANES(lane) largest = fmax(largest, LANE(a, lane));

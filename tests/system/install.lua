@@ -28,7 +28,9 @@ end
 
 t.slow("the .deb names the libraries that it needs", function()
   local needs = there "dpkg-deb -f ylem.deb Depends"
-  for _, library in ipairs { "libluajit", "libhdf5", "libedit", "libgomp" } do t.contains(needs, library) end
+  for _, library in ipairs { "libluajit", "libhdf5", "libedit", "libsleef", "libgomp" } do
+    t.contains(needs, library)
+  end
 end)
 
 t.slow("a stock luajit finds the installed library", function()

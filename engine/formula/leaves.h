@@ -6,6 +6,9 @@
 
 #define YLEM_MEMBER(name) ((int)(offsetof(Cell, name) / sizeof(vec)))
 
+/* The rate of a field that is never evolved: nothing writes to it. */
+enum { YLEM_ALWAYS_ZERO = YLEM_MEMBER(rate) + YLEM_SOUND };
+
 /* The second derivative of a tensor has four indices. */
 enum { YLEM_MOST_INDICES = 4, YLEM_MOST_COMPONENTS = 81, YLEM_LEAVES = YLEM_MEMBER(node) };
 

@@ -5,10 +5,8 @@
 #include "base/error.h"
 #include "base/hash.h"
 #include "base/memory.h"
+#include "formula/code.h"
 #include "formula/leaves.h"
-
-/* The rate of a field that is never evolved: nothing writes to it. */
-enum { ALWAYS_ZERO = YLEM_MEMBER(rate) + YLEM_SOUND };
 
 static int operand_count(ylem_op op) {
   if (op < YLEM_OP_FAR) return 0;
@@ -55,7 +53,7 @@ static ylem_status check(const ylem_formula *formula, ylem_error *error) {
 
 /* Where a node's value is found. Leaves are read in place, and cost no instruction. */
 static int index_of_node(const ylem_formula *formula, int number) {
-  if (number == 0) return ALWAYS_ZERO;
+  if (number == 0) return YLEM_ALWAYS_ZERO;
   const ylem_node *node = &formula->nodes[number - 1];
   switch (node->op) {
   case YLEM_OP_FIELD:
@@ -115,7 +113,7 @@ static ylem_status compile_routine(ylem_routine *routine, const ylem_formula *fo
   routine->output_count = formula->output_count;
   for (int o = 0; o < formula->output_count; o++)
     routine->outputs[o] = index_of_node(formula, formula->outputs[o]);
-  return YLEM_OK;
+  return ylem_write_code(routine, error);
 }
 
 static ylem_status compile_averages(ylem_program *program, const ylem_formula *formula,
@@ -156,6 +154,8 @@ ylem_status ylem_program_compile(ylem_program *program, const ylem_formula *form
 static void release_routine(ylem_routine *routine) {
   free(routine->instructions);
   free(routine->uniforms);
+  free(routine->once);
+  free(routine->each);
 }
 
 void ylem_program_release(ylem_program *program) {

@@ -10,11 +10,14 @@ typedef struct {
   int result, a, b, c;
 } ylem_instruction;
 
+typedef struct ylem_step ylem_step;
+
 /* What is evaluated in each cell. */
 typedef struct {
   ylem_instruction *instructions;
   int instruction_count;
-  int *uniforms; /* the nodes it reads that are the same in all cells */
+  ylem_step *once, *each; /* the instructions as they are run: for a sweep, and for its cells */
+  int *uniforms;          /* the nodes it reads that are the same in all cells */
   int uniform_count;
   int outputs[YLEM_MAX_OUTPUTS];
   int output_count;

@@ -33,7 +33,8 @@ double mean_of(const ylem_sim *sim, int field) {
 
 int main(void) {
   Suite *suite = suite_create("engine");
-  TCase *const cases[] = {base_tests(), machine_tests(), interface_tests(), allocation_tests()};
+  TCase *const cases[] = {base_tests(), machine_tests(), interface_tests(), allocation_tests(),
+                          formula_tests()};
   for (size_t n = 0; n < sizeof cases / sizeof cases[0]; n++) {
     tcase_set_timeout(cases[n], 300);
     suite_add_tcase(suite, cases[n]);

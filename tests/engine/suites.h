@@ -10,6 +10,7 @@ TCase *base_tests(void);
 TCase *machine_tests(void);
 TCase *interface_tests(void);
 TCase *allocation_tests(void);
+TCase *formula_tests(void);
 
 /* A small grid of this symmetry, and a gauge with a shift, a mean and a field of its own. */
 ylem_config small_config(ylem_symmetry symmetry);

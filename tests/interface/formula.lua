@@ -67,6 +67,43 @@ t.test("random formulas give the values of plain Lua, at points and over the gri
   end
 end)
 
+t.test("arithmetic rounds exactly as in plain Lua, however its values are shared", function()
+  math.randomseed(3)
+  local sim = box { 6, 3, 2 }
+  local OPERATIONS = {
+    function(a, b) return a + b end,
+    function(a, b) return a - b end,
+    function(a, b) return a * b end,
+    function(a, b) return a / (1 + b * b) end,
+  }
+  for _ = 1, 200 do
+    local steps = {}
+    for n = 5, 30 do steps[n] = { OPERATIONS[math.random(4)], math.random(n - 4, n - 1), math.random(n - 1) } end
+    local function formula(u)
+      local values = { 0.3, u.t + 0.7, u.x / 3, u.y / 3 }
+      for n = 5, 30 do values[n] = steps[n][1](values[steps[n][2]], values[steps[n][3]]) end
+      return values[30]
+    end
+    local largest = -math.huge
+    for _, x in ipairs(sim.grid.axes[1].centres) do
+      for _, y in ipairs(sim.grid.axes[2].centres) do largest = math.max(largest, formula { t = 0, x = x, y = y }) end
+    end
+    t.equal(sim:max(formula), largest)
+    t.equal(sim:at(formula, 0.4, -1.1, 0), formula { t = 0, x = 0.4, y = -1.1 })
+  end
+end)
+
+t.test("a function's value in a cell does not depend on the cells beside it", function()
+  local sim = box { 64, 32, 2 }
+  for _, f in ipairs { math.sin, math.cos, math.tan, math.exp, math.log, function(a) return a ^ 1.3 end } do
+    local function change(u)
+      local is_kept, a = math.sin(11 * u.x), 7 + u.x + u.y / 3
+      return ylem.where(is_kept, math.abs(f(ylem.where(is_kept, a, 1e300)) - f(a)), 0)
+    end
+    t.equal(sim:max(change), 0)
+  end
+end)
+
 t.test("derivatives follow the chain rule, and converge at fourth order", function()
   t.converges(function(n)
     return box(n):rms(function(u)

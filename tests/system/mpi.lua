@@ -241,3 +241,19 @@ end
 t.test("random steered scripts resume on other numbers of ranks", function() check_steered(401, 402) end)
 
 t.slow("so do twenty more", function() check_steered(403, 422) end)
+
+t.test("a scalar field gives the same bits on 1 rank and on 3", function()
+  local folder = t.script [[
+    local function bump(u) return 0.02 * math.exp(-u.r ^ 2) end
+    local sim = ylem.simulation {
+      grid = ylem.grid { n = { 13, 11, 17 }, length = 8, stretch = 2 },
+      matter = { ylem.matter.scalar { potential = function(chi) return 100 * chi ^ 4 end, initial = { chi = bump } } },
+      initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = 0.5 } },
+    }
+    sim:step(4)
+    print(("%a %a %a"):format(sim.t, sim:rms "chi_dot", sim:rms "hamiltonian"))
+  ]]
+  local alone = t.succeeds(on(1, folder, "--quiet run.lua"))
+  t.contains(alone, "0x1.")
+  t.equal(t.succeeds(on(3, folder, "--quiet run.lua")), alone)
+end)

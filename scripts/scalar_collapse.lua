@@ -57,17 +57,18 @@ local function run(eta)
   local result = sim:run { to = p.to, progress = false }
   local hole = result.horizon and (", mass %.4f"):format(result.horizon.mass) or ""
   print(("η = %g, ADM mass %.4f: %s at t = %.2f%s"):format(eta, mass, result.reason, result.t, hole))
-  return ylem.output.read_series(sim.output .. "/series.csv"), ("η = %g: %s"):format(eta, result.reason)
+  return ylem.output.read_series(sim.output .. "/series.csv"), result.horizon and "line" or "dashed"
 end
 
 local fields, lapses = {}, {}
 for index, eta in ipairs(p.eta) do
-  local series, label = run(eta)
-  fields[index], lapses[index] = { x = series.tau, y = series.chi, label = label }, { x = series.t, y = series.alpha }
+  local series, style = run(eta)
+  fields[index] = { x = series.tau, y = series.chi, style = style, label = ("η = %g"):format(eta) }
+  lapses[index] = { x = series.t, y = series.alpha, style = style }
 end
 local picture = ylem.plot.panels {
   file = p.output .. "/centre.png",
-  title = "A scalar pulse, on both sides of the threshold",
+  title = "A scalar pulse: solid curves end in a black hole",
   charts = {
     { curves = fields, legend = "bottom left", xlabel = "proper time τ", ylabel = "χ at the centre" },
     { curves = lapses, xlabel = "t", ylabel = "lapse α at the centre" },

@@ -22,7 +22,7 @@ local SMALL = {
 }
 
 for name in t.succeeds("ls " .. t.quote(t.root .. "/scripts")):gmatch "([%w_]+)%.lua" do
-  local test = name == "atlas" and t.slow or t.test
+  local test = (name == "atlas" or name == "qcd") and t.slow or t.test
   test(("scripts/%s.lua runs"):format(name), function()
     local script = t.quote(("%s/scripts/%s.lua"):format(t.root, name))
     t.contains(t.succeeds(t.command(t.folder(), ("%s %s"):format(script, SMALL[name][1]))), SMALL[name][2])

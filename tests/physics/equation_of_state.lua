@@ -61,9 +61,9 @@ t.test(
   function() t.below(dip_error { n = 400, fluid = ylem.fluid { pressure = table_of(dip, 1e-6, 1e3, 200) } }, 1e-4) end
 )
 
-for symmetry, n in pairs { axial = 128, octant = 96 } do
+for symmetry, n in pairs { axial = 72, octant = 56 } do
   t.slow(("the dip is within 1%% of its reference on the %s grid"):format(symmetry), function()
-    local worst = dip_error { n = n, symmetry = symmetry, stretch = 6 }
+    local worst = dip_error { n = n, symmetry = symmetry }
     t.note("worst error %.2e", worst)
     t.below(worst, 0.01)
   end)

@@ -16,7 +16,7 @@ static const ylem_field_info FIELDS[] = {
     {"P", "the fluid's momentum per coordinate volume, P_i = √γ S_i", YLEM_P, 1},
     {"beta", "the shift βⁱ", YLEM_BETA, 1},
     {"v", "the fluid's velocity vⁱ, as the normal observer sees it", YLEM_V, 1},
-    {"delta_w", "p/ρ₀ − w, where the fluid has a pressure of its own", YLEM_DELTA_W, 0},
+    {"δw", "p/ρ₀ − w, where the fluid has a pressure of its own", YLEM_DELTA_W, 0},
 };
 enum { BUILT_IN = sizeof FIELDS / sizeof *FIELDS };
 

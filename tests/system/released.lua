@@ -34,3 +34,9 @@ t.test(
   "a prompt's log of 0.1.0 replays",
   function() t.contains(t.succeeds(t.command(copy(), "--quiet typed/replay.lua")), "2.000000") end
 )
+
+t.test("a script's own fields may have names that are built in today", function()
+  local sim = t.collapse { fields = { pressure = { rate = 1 }, delta_w = { rate = 2 } } }
+  sim:run { to = 0.5 }
+  t.near(sim:max "pressure" + sim:max "delta_w", 1.5, 1e-12)
+end)

@@ -7,6 +7,7 @@ local engine = require "ylem.sim.engine"
 local gauge = require "ylem.sim.gauge"
 local record = require "ylem.formula.record"
 local stress = require "ylem.formula.stress"
+local variables = require "ylem.formula.variables"
 
 ---@alias ylem.Flux { per_time: number, per_radius: number } dM = per_time dt + per_radius dr
 
@@ -21,7 +22,7 @@ local function coefficients(u, setting, count)
   local values, parts = {}, stress.of_parts(u, setting)
   for index = 1, count do
     local s, sign = unpack(NORMALS[index])
-    local ruler, pressure = math.sqrt(u.metric[s][s]), u.pressure
+    local ruler, pressure = math.sqrt(u.metric[s][s]), variables.pressure(u, setting)
     local v = sign * ruler * u.v[s]
     local S_s = (u.E * u.W ^ 3 + pressure) * v
     local S_ss = S_s * v + pressure

@@ -29,6 +29,12 @@ end
 ---@return ylem.Value
 local function contrast(value) return value / functions.far(value) - 1 end
 
+---For the library, since a script may have a field of its own with this name. The engine's δw is p/ρ₀ − w.
+---@param u table
+---@param setting ylem.Setting
+---@return ylem.Value
+function variables.pressure(u, setting) return (setting.w + u["δw"]) * u.rho0 end
+
 ---@type table<string, fun(u: table, setting: ylem.Setting): any>
 local DERIVED = {
   t = function() return leaf "time" end,
@@ -49,9 +55,9 @@ local DERIVED = {
   rho0 = function(u)
     return (u.E - sum(function(i) return u.P[i] * u.v[i] end)) * u.W ^ 3
   end,
-  pressure = function(u, setting) return (setting.w + u.delta_w) * u.rho0 end,
+  pressure = variables.pressure,
   lorentz = function(u, setting)
-    local w = setting.w + u.delta_w
+    local w = setting.w + u["δw"]
     return setting.w > 0 and math.sqrt((u.E * u.W ^ 3 / u.rho0 + w) / (1 + w)) or 1
   end,
   hamiltonian = function(u, setting)
@@ -81,12 +87,17 @@ local NOT_FIELDS = { far = true, rate = true, symmetry = true }
 ---@return boolean
 function variables.is_built_in(name) return (core.fields[name] or DERIVED[name] or NOT_FIELDS[name]) ~= nil end
 
+---Whether a script's own field may not have this name. Names that came after release 0.1.0 give way to it.
+---@param name string
+---@return boolean
+function variables.is_reserved(name) return variables.is_built_in(name) and name ~= "pressure" end
+
 ---@param setting? ylem.Setting
 ---@return string[]
 function variables.names(setting)
   local all = {}
   for _, source in ipairs { core.fields, DERIVED, setting and setting.own } do
-    for name in pairs(source) do all[name] = true end
+    for name in pairs(source) do all[name] = name ~= "δw" or nil end
   end
   return text.keys(all)
 end

@@ -76,7 +76,7 @@ local function add_fields(all, declared)
         text.value(name),
         LONGEST_NAME
       )
-    elseif all[name] or variables.is_built_in(name) then
+    elseif all[name] or variables.is_reserved(name) then
       check.fail("there is already a field named '%s'", name)
     end
     all[name] = check.options("the field " .. name, type(field) == "function" and { rate = field } or field, {

@@ -22,9 +22,9 @@ local STANDS_FOR = { psi = "W", phi = "W", rho = "E", rho0 = "E", v = "P" }
 ---@param name string
 local function check_settable(sim, name)
   local own, in_force, stored = gauge.setting(sim).own, gauge.in_force(sim), STANDS_FOR[name] or name
-  if not (core.fields[stored] or own[stored]) or stored == "delta_w" then
+  if not (core.fields[stored] or own[stored]) or stored == "δw" then
     local settable = { "psi", "phi", "rho", "rho0" }
-    for _, other in ipairs(text.keys(core.fields)) do settable[#settable + 1] = other ~= "delta_w" and other or nil end
+    for _, other in ipairs(text.keys(core.fields)) do settable[#settable + 1] = other ~= "δw" and other or nil end
     for _, other in ipairs(text.keys(own)) do settable[#settable + 1] = other end
     check.fail("sim:set cannot set '%s'; %s", name, text.suggest(name, settable))
   elseif (stored == "E" or stored == "P") and not sim.fluid then
@@ -82,7 +82,7 @@ end
 local function w_for(fluid, u, rho0)
   local eos = fluids.eos(fluid)
   if not eos then return fluid.w end
-  if not rho0 then return fluid.w + u.delta_w end
+  if not rho0 then return fluid.w + u["δw"] end
   if type(rho0) == "number" then return fluids.w_at(fluid, rho0) end
   if not eos.pressure then check.fail "sim:set cannot set rho0 to a formula when the pressure is a table; set rho" end
   return eos.pressure(rho0 * eos.unit) / (rho0 * eos.unit)

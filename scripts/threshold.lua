@@ -46,13 +46,8 @@ local found = ylem.study.threshold {
   slicing = given "slicing" and ylem.slicing[p.slicing](),
   patience = given "patience",
 }
-print(found)
-print(
-  ("A_c = %.6f ± %.6f\nδ_c = %.6f ± %.6f"):format(
-    found.amplitude,
-    found.error,
-    found.compaction,
-    found.compaction_error
-  )
-)
+local digits = found.error < 1e-5 and "%.9f" or "%.6f"
+local format = "%s = " .. digits .. " ± " .. digits
+print(format:format("A_c", found.amplitude, found.error))
+print(format:format("δ_c", found.compaction, found.compaction_error))
 print("δ is " .. found.conventions.compaction)

@@ -84,7 +84,7 @@ local SOUND = {
   ["ylem.profile.cartesian"] = { one, { centre = ORIGIN } },
   ["ylem.profile.table"] = { "table.txt", { columns = { 1, 2 }, amplitude = 1 } },
   ["ylem.profile.curvature"] = { function(R) return math.exp(-R * R) end, { amplitude = 0.1, centre = ORIGIN } },
-  ["ylem.profile.mean_peak"] = { { spectrum = one, amplitude = 0.1, k_min = 1, k_max = 2 } },
+  ["ylem.profile.mean_peak"] = { { spectrum = function(k) return k ^ 8 end, amplitude = 0.1, k_min = 1, k_max = 2 } },
   ["ylem.profile.mapped"] = { gaussian, math.sin },
   ["ylem.profile.sum"] = { { gaussian, gaussian } },
   ["ylem.profile.ellipsoid"] = { { profile = gaussian, ellipticity = 0, prolateness = 0, long_axis = { 0, 0, 1 } } },

@@ -2,7 +2,7 @@
 local t = require "support"
 
 local SMALL = {
-  accretion = { "n=160 to=30", "mass at t = 30: 0.28" },
+  accretion = { "n=160 to=30", "final mass 0.29", released = "mass at t = 30: 0.28" },
   accuracy = { "n=32 order=6 to=1", "    6    32" },
   atlas = { "q=1 w=1/3 f_NL=1 excess=0.1 tolerance=0.01", "mass.png" },
   benchmark = { "n=8 seconds=0.01", "capturing" },
@@ -37,7 +37,7 @@ for path in t.succeeds(("ls %s/tests/released/*/scripts/*.lua"):format(t.quote(t
   if not can_read or today ~= t.read(path) then
     t.test(("%s.lua of release %s runs"):format(name, release), function()
       local case = SMALL[name] or { "", "horizon at t = 9." }
-      t.contains(t.succeeds(t.command(t.folder(), ("%s %s"):format(t.quote(path), case[1]))), case[2])
+      t.contains(t.succeeds(t.command(t.folder(), ("%s %s"):format(t.quote(path), case[1]))), case.released or case[2])
     end)
   end
 end

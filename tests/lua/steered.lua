@@ -16,10 +16,13 @@ local DEEDS = {
   'count = count + 1 rows[#rows + 1] = sim:mean "K"',
   "total = (total or 0) + math.random()",
   'sim.memory.sum = (sim.memory.sum or 0) + sim:at("alpha", 0.1, 0, 0)',
-  "if #added < 4 then local born = sim.t added[#added + 1] = sim:every({ steps = @ }, function() count = count + born end) end",
+  [[if #added < 4 then local born = sim.t
+    added[#added + 1] = sim:every({ steps = @ }, function() count = count + born end) end]],
   "if added[1] then table.remove(added, 1):remove() end",
-  'if #added < 4 then local last = sim.steps + 4 * @ added[#added + 1] = sim:stop_when(function() return sim.steps == last and "mine" end) end',
-  'if not extra then extra = sim:every({ steps = @ }, ylem.output.series({ K = function() return sim:min "K" end }, { name = "extra" })) end',
+  [[if #added < 4 then local last = sim.steps + 4 * @
+    added[#added + 1] = sim:stop_when(function() return sim.steps == last and "mine" end) end]],
+  [[extra = extra or
+    sim:every({ steps = @ }, ylem.output.series({ K = function() return sim:min "K" end }, { name = "extra" }))]],
   "mark = sim:mark()",
   "mark = mark or sim:mark()",
   'other:step() rows[#rows + 1] = other:max "K"',
@@ -32,7 +35,8 @@ local CADENCES = { "{ steps = 1 + @ }", "{ time = 0.05 + 0.2 * $ }", "{ times = 
 local START = [[
 local function new(output)
   return ylem.simulation { grid = ylem.grid(GRID), output = output,
-    initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = 0.2 + 0.3 * $, sigma = 0.9 } } }
+    initial = ylem.initial.horizon_crossing {
+      profile = ylem.profile.gaussian { amplitude = 0.2 + 0.3 * $, sigma = 0.9 } } }
 end
 local turns, last_turn = 0, tonumber(os.getenv "DIE_AT" or "")
 require("ylem.sim.events").on("stepped", function()
@@ -47,7 +51,8 @@ local sim, other = new(ylem.output.fresh_folder "out"), new()
 local eta, count, rows, added, mark, extra = 1, 0, {}, {}
 sim:set_slicing(function(u) return -eta * u.alpha * (u.K - u.far.K) end)
 sim:every({ steps = 1 + @ }, ylem.output.checkpoint())
-sim:every({ steps = @ }, ylem.output.series { count = function() return count end, rms = function() return sim:rms "K" end })
+sim:every({ steps = @ }, ylem.output.series {
+  count = function() return count end, rms = function() return sim:rms "K" end })
 sim:every({ time = 0.3 }, ylem.output.snapshot { fields = { "alpha" } })
 sim:stop_when(ylem.stop.dispersal())
 ]]

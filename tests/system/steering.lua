@@ -6,7 +6,8 @@ local t = require "support"
 local START = [[
 local p = ylem.params { field = "alpha", points = 8, cfl = 0.5 }
 local function new(output, amplitude)
-  local sim = ylem.simulation { grid = ylem.grid { n = 100, length = 8, symmetry = "spherical", stretch = 4 }, cfl = p.cfl,
+  local sim = ylem.simulation {
+    grid = ylem.grid { n = 100, length = 8, symmetry = "spherical", stretch = 4 }, cfl = p.cfl,
     initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = amplitude or 0.8 } },
     output = output or "out" }
   sim:every({ time = 1 }, ylem.output.checkpoint())
@@ -59,7 +60,8 @@ t.test(
     resumes_alike [[
     local sim, count, last, log = new(), 0, 0, io.open("mine.txt", "w")
     sim:every({ steps = 3 }, function() count = count + math.random() log:write(sim:max "K", "\n") end)
-    sim:every({ steps = 2 }, ylem.output.series { gain = function() local gain = sim.t - last last = sim.t return gain end })
+    sim:every({ steps = 2 }, ylem.output.series {
+      gain = function() local gain = sim.t - last last = sim.t return gain end })
     sim:run { to = 4 }
     print(count, log:close())]]
   end
@@ -79,7 +81,8 @@ t.test(
   function()
     resumes_alike [[
     local sim, mark = new(), nil
-    sim:every({ times = { 0.5 } }, function() mark = mark or sim:mark() sim:set_shift(ylem.shift.gamma_driver { order = 2 }) end)
+    sim:every({ times = { 0.5 } }, function() mark = mark or sim:mark()
+      sim:set_shift(ylem.shift.gamma_driver { order = 2 }) end)
     sim:run { to = 3 }
     sim:rewind(mark)
     sim:run { to = 2 }

@@ -25,11 +25,13 @@ const ylem_field_info *ylem_field_describe(int index) {
 }
 
 static void add(ylem_field_set *set, const char *name, int first, int rank) {
-  static const char *const SUFFIX[3][6] = {
-      {""}, {"_x", "_y", "_z"}, {"_xx", "_xy", "_xz", "_yy", "_yz", "_zz"}};
+  /* Those of each rank start at its square. */
+  static const char *const SUFFIX[] = {"",    "_x",  "_y",  "_z",  "_xx",
+                                       "_xy", "_xz", "_yy", "_yz", "_zz"};
   for (int component = 0; component < ylem_components(rank); component++) {
     const int field = first + component;
-    const char *suffix = SUFFIX[rank][component];
+    /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): no rank is above 2 */
+    const char *suffix = SUFFIX[rank * rank + component];
     set->field[set->count] = field;
     set->slot[field] = set->count++;
     set->rank[field] = rank;

@@ -219,6 +219,7 @@ while #public > 0 do
   local entry = table.remove(public, math.random(#public))
   local sound = SOUND[entry.name] or error("add sound arguments for " .. entry.name)
   sim = fresh()
+  jit.flush() -- nonsense teaches the compiler to give up on loops that later calls need
   each_variant(sound, function(arguments) attempt(entry.name, entry.call, arguments) end)
 end
 for fault in pairs(faults) do io.stderr:write(fault:sub(1, 300), "\n") end

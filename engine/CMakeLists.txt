@@ -1,7 +1,8 @@
 # What code inside the project needs to use the engine's own headers.
 add_library(ylem_internals INTERFACE)
 target_include_directories(ylem_internals INTERFACE . include)
-target_link_libraries(ylem_internals INTERFACE OpenMP::OpenMP_C ${YLEM_HDF5} PkgConfig::SLEEF m)
+target_link_libraries(ylem_internals INTERFACE OpenMP::OpenMP_C ${YLEM_HDF5} PkgConfig::SLEEF
+                      PkgConfig::LAPACKE m)
 
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
 list(FILTER sources EXCLUDE REGEX "/kernel/kernel.c$")

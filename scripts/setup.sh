@@ -1,7 +1,7 @@
 # Sourced by scripts/run and tests/run: installs what is missing, and builds. They set $root.
 
 # What building and running ylem takes. third_party/README.md says what each is for.
-packages="gcc libc6-dev make cmake pkg-config libluajit-5.1-dev libhdf5-dev libedit-dev libsleef-dev gnuplot-nox"
+packages="gcc libc6-dev make cmake pkg-config libluajit-5.1-dev libhdf5-dev libedit-dev libsleef-dev liblapacke-dev gnuplot-nox"
 wanted="" # those that are missing and could not be installed
 
 say() { echo "ylem: $*" >&2; }
@@ -24,6 +24,7 @@ is_installed() {
   libluajit-5.1-dev) has_library luajit ;;
   libedit-dev) has_library libedit ;;
   libsleef-dev) has_library sleef ;;
+  liblapacke-dev) has_library lapacke ;;
   libhdf5-dev) has_library hdf5 || has_library hdf5-serial || [ -f "${HDF5_ROOT:-}/include/hdf5.h" ] ;;
   *) dpkg-query -W -f '${Status}' "$1" 2>/dev/null | grep -q "ok installed" ;;
   esac
@@ -40,6 +41,7 @@ describe() {
   libhdf5-dev) echo "HDF5 1.10.3 or later (dnf: hdf5-devel)" ;;
   libedit-dev) echo "libedit (dnf: libedit-devel)" ;;
   libsleef-dev) echo "SLEEF 3.5 or later (dnf: sleef-devel)" ;;
+  liblapacke-dev) echo "LAPACKE 3.9 or later (dnf: lapack-devel)" ;;
   gnuplot-nox) echo "gnuplot, only for pictures (dnf: gnuplot)" ;;
   *) echo "$1" ;;
   esac

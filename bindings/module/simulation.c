@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "evolve/solve.h"
 #include "io/checkpoint.h"
 #include "module.h"
 
@@ -118,9 +119,63 @@ static int create(lua_State *L) {
   return status == YLEM_OK ? 1 : push_status(L, status, &error);
 }
 
+static bool has_entry(lua_State *L, int table, const char *key) {
+  lua_pushstring(L, key);
+  lua_rawget(L, table);
+  const bool has = !lua_isnil(L, -1);
+  lua_pop(L, 1);
+  return has;
+}
+
+static const int *get_nodes(lua_State *L, int table, const char *key, int wanted) {
+  int count = 0;
+  const int *nodes = get_ints(L, table, key, &count);
+  if (count != wanted) luaL_error(L, "%s needs %d nodes", key, wanted);
+  return nodes;
+}
+
+/* The `equation` of a formula: see formula/equation.lua. */
+static ylem_equation check_equation(lua_State *L, int index) {
+  const ylem_formula formula = check_formula(L, index);
+  const int table = get_table(L, index, "equation");
+  ylem_equation equation = {
+      .nodes = formula.nodes,
+      .node_count = formula.node_count,
+      .field = get_int(L, table, "field"),
+      .rank = get_int(L, table, "rank") != 0,
+      .is_linear = get_int(L, table, "is_linear"),
+      .outside = has_entry(L, table, "outside") ? get_number(L, table, "outside") : NAN};
+  const int count = equation.rank ? 3 : 1, entries = count * count * YLEM_DERIVATIVES;
+  memcpy(equation.residual, get_nodes(L, table, "residual", count), (size_t)count * sizeof(int));
+  memcpy(equation.size, get_nodes(L, table, "size", count), (size_t)count * sizeof(int));
+  memcpy(equation.jacobian, get_nodes(L, table, "jacobian", entries),
+         (size_t)entries * sizeof(int));
+  return equation;
+}
+
+static int solve(lua_State *L) {
+  const ylem_equation equation = check_equation(L, 2);
+  ylem_solution solution;
+  ylem_error error;
+  const ylem_status status = ylem_sim_solve(check_simulation(L, 1), &equation, &solution, &error);
+  if (status != YLEM_OK) return push_status(L, status, &error);
+  lua_newtable(L);
+  set_number(L, "steps", solution.steps);
+  set_number(L, "iterations", solution.iterations);
+  set_number(L, "residual", solution.residual);
+  set_numbers(L, "site", solution.site, 3);
+  return 1;
+}
+
+/* Only this takes a slicing's equation. A new simulation has no data to solve it on. */
 static int set_gauge(lua_State *L) {
   const ylem_gauge gauge = check_gauge(L, 2);
   ylem_error error;
+  if (has_entry(L, 2, "equation")) {
+    const ylem_equation equation = check_equation(L, 2);
+    return push_status(
+        L, ylem_sim_set_elliptic_gauge(check_simulation(L, 1), &gauge, &equation, &error), &error);
+  }
   return push_status(L, ylem_sim_set_gauge(check_simulation(L, 1), &gauge, &error), &error);
 }
 
@@ -279,6 +334,7 @@ void add_simulation_functions(lua_State *L) {
                                        {"step", step},
                                        {"progress", progress},
                                        {"assign", assign},
+                                       {"solve", solve},
                                        {"fill", fill},
                                        {"mark", mark},
                                        {"rewind", rewind_to},

@@ -39,7 +39,7 @@ ylem_status ylem_memory_needed(const ylem_config *config, const ylem_gauge *gaug
 }
 
 ylem_status ylem_sim_set_gauge(ylem_sim *sim, const ylem_gauge *gauge, ylem_error *error) {
-  return ylem_level_set_gauge(&sim->level, sim->clock.t, gauge ? gauge : &GEODESIC, error);
+  return ylem_level_set_gauge(&sim->level, sim->clock.t, gauge ? gauge : &GEODESIC, NULL, error);
 }
 
 ylem_status ylem_sim_set_far_point(ylem_sim *sim, const double point[3], ylem_error *error) {

@@ -42,11 +42,15 @@ static ylem_status explain_failure(const ylem_sim *sim, int64_t failure, double 
 
 static ylem_status try_stages(const ylem_sim *sim, double end, ylem_report reports[YLEM_STAGES],
                               ylem_error *error) {
-  ylem_take_stages(&sim->level, sim->clock.t, end, reports);
+  ylem_error cause;
+  const ylem_status status = ylem_take_stages(&sim->level, sim->clock.t, end, reports, &cause);
   for (int s = 0; s < YLEM_STAGES; s++)
     if (reports[s].failure != YLEM_NO_CELL)
       return explain_failure(sim, reports[s].failure, end, error);
-  return YLEM_OK;
+  if (status == YLEM_OK) return YLEM_OK;
+  return YLEM_FAIL(error, YLEM_BROKE_DOWN,
+                   "%s in the step to t = %.6g. The state at t = %.6g is kept", cause.message, end,
+                   sim->clock.t);
 }
 
 static void record_step(ylem_sim *sim, const ylem_report reports[YLEM_STAGES], double end) {

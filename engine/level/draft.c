@@ -22,17 +22,22 @@ static void complete(const ylem_level *level, double *state, ylem_report *report
   ylem_ghosts_finish(domain.ghosts, domain.grid, domain.layout, state);
 }
 
-void ylem_impose_lapse(const ylem_level *level, double *state, double t, ylem_report *report) {
-  if (!level->gauge.sets_lapse) return;
+ylem_status ylem_impose_lapse(const ylem_level *level, double *state, double t, int stage,
+                              ylem_report *report, ylem_error *error) {
+  const ylem_lapse_solver *solver = &level->lapse_solver;
+  if (solver->solve) return solver->solve(solver->context, level, state, t, stage, error);
+  if (!level->gauge.sets_lapse) return YLEM_OK;
   ylem_prepare(level, state, t, &level->gauge.lapse);
   ylem_evaluate_into(level, state, &level->gauge.lapse, (const int[]){YLEM_ALPHA}, state);
   complete(level, state, report);
+  return YLEM_OK;
 }
 
 ylem_status ylem_commit_draft(ylem_level *level, double t, ylem_error *error) {
   ylem_report report = YLEM_EMPTY_REPORT;
   complete(level, level->storage.next, &report);
-  ylem_impose_lapse(level, level->storage.next, t, &report);
+  const ylem_status status =
+      ylem_impose_lapse(level, level->storage.next, t, YLEM_NO_STAGE, &report, error);
   ylem_reports_share(&level->grid, &report, 1);
   if (report.failure != YLEM_NO_CELL) {
     char phrase[YLEM_PHRASE_SIZE];
@@ -47,8 +52,8 @@ ylem_status ylem_commit_draft(ylem_level *level, double t, ylem_error *error) {
                      "(x, y, z) = (%.4g, %.4g, %.4g)",
                      site[0], site[1], site[2]);
   }
-  ylem_storage_accept(&level->storage);
-  return YLEM_OK;
+  if (status == YLEM_OK) ylem_storage_accept(&level->storage);
+  return status;
 }
 
 static ylem_status start_draft(const ylem_level *level, const int *fields, int count, int *slots,

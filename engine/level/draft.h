@@ -14,7 +14,8 @@ ylem_status ylem_draft_rows(const ylem_level *level, const int *fields, int fiel
 /* Checks the draft as a state at time t, completes it, and makes it current. */
 ylem_status ylem_commit_draft(ylem_level *level, double t, ylem_error *error);
 
-/* Sets the lapse of a state whose ghosts are filled, if the gauge gives it directly. */
-void ylem_impose_lapse(const ylem_level *level, double *state, double t, ylem_report *report);
+/* Sets the lapse of a state whose ghosts are filled, if the gauge gives it or its equation. */
+ylem_status ylem_impose_lapse(const ylem_level *level, double *state, double t, int stage,
+                              ylem_report *report, ylem_error *error);
 
 #endif

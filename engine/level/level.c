@@ -16,8 +16,17 @@ ylem_status ylem_level_init(ylem_level *level, const ylem_config *config, ylem_e
   return level->kernel ? ylem_grid_init(&level->grid, config, error) : YLEM_INVALID;
 }
 
-void ylem_level_release(ylem_level *level) {
+static void release_gauge(ylem_level *level) {
   ylem_gauge_release(&level->gauge);
+  if (level->lapse_solver.destroy) level->lapse_solver.destroy(level->lapse_solver.context);
+}
+
+static bool imposes_lapse(const ylem_level *level) {
+  return level->gauge.sets_lapse || level->lapse_solver.solve;
+}
+
+void ylem_level_release(ylem_level *level) {
+  release_gauge(level);
   ylem_storage_release(&level->storage);
   ylem_grid_release(&level->grid);
   free(level->eos);
@@ -97,7 +106,7 @@ static ylem_status try_gauge(ylem_level *trial, const ylem_level *level, double 
   YLEM_TRY(ylem_ranks_agree(status, error));
   if (needs_storage)
     carry_over(trial, &level->storage);
-  else if (trial->gauge.sets_lapse)
+  else if (imposes_lapse(trial))
     ylem_storage_copy(layout, level->storage.now, trial->storage.next);
   else
     return YLEM_OK;
@@ -105,14 +114,17 @@ static ylem_status try_gauge(ylem_level *trial, const ylem_level *level, double 
 }
 
 ylem_status ylem_level_set_gauge(ylem_level *level, double t, const ylem_gauge *gauge,
-                                 ylem_error *error) {
-  ylem_layout layout;
-  YLEM_TRY(find_layout(level, gauge, &layout, error));
-  const bool needs_storage = !ylem_field_set_equal(&layout.fields, &level->storage.layout.fields);
+                                 const ylem_lapse_solver *solver, ylem_error *error) {
   ylem_level trial = *level;
-  const ylem_status status = try_gauge(&trial, level, t, gauge, &layout, needs_storage, error);
+  trial.gauge = (ylem_compiled_gauge){0};
+  trial.lapse_solver = solver ? *solver : (ylem_lapse_solver){0};
+  ylem_layout layout = {0};
+  ylem_status status = find_layout(level, gauge, &layout, error);
+  const bool needs_storage =
+      status == YLEM_OK && !ylem_field_set_equal(&layout.fields, &level->storage.layout.fields);
+  if (status == YLEM_OK) status = try_gauge(&trial, level, t, gauge, &layout, needs_storage, error);
   ylem_level *loser = status == YLEM_OK ? level : &trial;
-  ylem_gauge_release(&loser->gauge);
+  release_gauge(loser);
   if (needs_storage) ylem_storage_release(&loser->storage);
   if (status == YLEM_OK) *level = trial;
   return status;
@@ -124,7 +136,7 @@ ylem_status ylem_level_set_far_point(ylem_level *level, double t, const double p
     return YLEM_OK;
   ylem_level trial = *level;
   FOR(a) trial.far_point[a] = point[a];
-  if (trial.gauge.sets_lapse) {
+  if (imposes_lapse(&trial)) {
     ylem_storage_copy(&level->storage.layout, level->storage.now, trial.storage.next);
     YLEM_TRY(ylem_commit_draft(&trial, t, error));
   }

@@ -45,7 +45,7 @@ static void sweep_slabs(const ylem_level *level, const ylem_stage *stage, ylem_r
   }
 }
 
-static ylem_report take_stage(const ylem_level *level, ylem_stage stage, double to_t) {
+static ylem_report take_stage(const ylem_level *level, ylem_stage stage) {
   const ylem_storage *storage = &level->storage;
   ylem_report report = YLEM_EMPTY_REPORT;
   stage.gauge = &level->gauge.rates;
@@ -59,7 +59,6 @@ static ylem_report take_stage(const ylem_level *level, ylem_stage stage, double 
   ylem_ghosts_send(&storage->ghosts, &storage->layout, stage.to);
   sweep(level, &stage, interior, &report);
   ylem_ghosts_finish(&storage->ghosts, &level->grid, &storage->layout, stage.to);
-  ylem_impose_lapse(level, stage.to, to_t, &report);
   return report;
 }
 
@@ -82,8 +81,8 @@ double ylem_cfl_rate(const ylem_level *level) {
   return largest;
 }
 
-void ylem_take_stages(const ylem_level *level, double t, double end,
-                      ylem_report reports[YLEM_STAGES]) {
+ylem_status ylem_take_stages(const ylem_level *level, double t, double end,
+                             ylem_report reports[YLEM_STAGES], ylem_error *error) {
   const double h = end - t, middle = t + h / 2;
   const ylem_storage *y = &level->storage;
   const ylem_stage stages[YLEM_STAGES] = {
@@ -92,11 +91,15 @@ void ylem_take_stages(const ylem_level *level, double t, double end,
       {.from = y->y2, .base = y->now, .to = y->y3, .h = h, .sum = y->next},
       {.from = y->y3, .base = y->next, .to = y->next, .h = h / 6, .is_last = true}};
   const double times[YLEM_STAGES + 1] = {t, middle, middle, end, end};
-  for (int s = 0; s < YLEM_STAGES; s++) {
+  ylem_status status = YLEM_OK;
+  for (int s = 0; s < YLEM_STAGES; s++) reports[s] = YLEM_EMPTY_REPORT;
+  for (int s = 0; s < YLEM_STAGES && status == YLEM_OK; s++) {
     if (s > 0) ylem_prepare(level, stages[s].from, times[s], &level->gauge.rates);
-    reports[s] = take_stage(level, stages[s], times[s + 1]);
+    reports[s] = take_stage(level, stages[s]);
+    status = ylem_impose_lapse(level, stages[s].to, times[s + 1], s, &reports[s], error);
   }
   ylem_reports_share(&level->grid, reports, YLEM_STAGES);
+  return status;
 }
 
 void ylem_accept_stages(ylem_level *level) { ylem_storage_accept(&level->storage); }

@@ -16,6 +16,7 @@ local variables = {}
 ---@field w number 0 in vacuum
 ---@field own table<string, { first: integer, rank: integer }> the fields of the gauge and the matter
 ---@field matter? ylem.Part[] besides the fluid
+---@field psi? { first: integer, rank: integer } a field that stands in for ψ, while that is solved for
 
 local build, sum, leaf = tensor.build, tensor.sum, symbol.leaf
 
@@ -34,6 +35,19 @@ local function contrast(value) return value / functions.far(value) - 1 end
 ---@param setting ylem.Setting
 ---@return ylem.Value
 function variables.pressure(u, setting) return (setting.w + u["δw"]) * u.rho0 end
+
+---S = γⁱʲ S_ij, of which the fluid has ρ − ρ₀ + 3p.
+---@param u table
+---@param setting ylem.Setting
+---@return ylem.Value
+local function stress_trace(u, setting)
+  local fluid, parts = setting.w > 0 and u.E * u.W ^ 3 - u.rho0 + 3 * variables.pressure(u, setting) or 0, stress.of_parts(u, setting)
+  if not parts then return fluid end
+  return fluid
+    + u.W ^ 2 * sum(function(i)
+      return sum(function(j) return u.gamma_inverse[i][j] * parts.S_dd[i][j] end)
+    end)
+end
 
 ---@type table<string, fun(u: table, setting: ylem.Setting): any>
 local DERIVED = {
@@ -75,6 +89,13 @@ local DERIVED = {
       return u.Gamma[i] + sum(function(j) return calculus.d(u.gamma_inverse[i][j], j) end)
     end)
   end,
+  curvature_squared = function(u)
+    local g_uu, A = u.gamma_inverse, u.A
+    local function A_ud(i, j) return g_uu[i][1] * A[1][j] + g_uu[i][2] * A[2][j] + g_uu[i][3] * A[3][j] end
+    local function pair(i, j) return A_ud(i, j) * A_ud(j, i) end
+    return A_ud(1, 1) ^ 2 + A_ud(2, 2) ^ 2 + A_ud(3, 3) ^ 2 + 2 * (pair(1, 2) + pair(1, 3) + pair(2, 3)) + u.K ^ 2 / 3
+  end,
+  focusing = function(u, setting) return u.curvature_squared + 4 * math.pi * (u.rho + stress_trace(u, setting)) end,
   density_contrast = function(u) return contrast(u.rho) end,
   energy_contrast = function(u) return contrast(u.rho / u.alpha) end,
   curvature_contrast = function(u) return contrast(u.K) end,
@@ -175,6 +196,8 @@ function variables.new(setting)
   local u
   u = lazy(function(name)
     if symbol.graph() ~= graph then check.fail "this `u` belongs to another call of a formula" end
+    if setting.psi and name == "psi" then return stored(setting.psi) end
+    if setting.psi and name == "W" then return u.psi ^ -2 end
     local field = core.fields[name] or setting.own[name]
     if field then return stored(field) end
     if name == "far" then return far_values(u) end

@@ -2,6 +2,7 @@
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local covariance = require "ylem.formula.covariance"
+local equation = require "ylem.formula.equation"
 local limits = require "ylem.gauge.limits"
 local record = require "ylem.formula.record"
 local shifts = require "ylem.gauge.shift"
@@ -15,7 +16,7 @@ local variables = require "ylem.formula.variables"
 
 ---@alias ylem.FieldSpec { rate: ylem.Formula, vector?: boolean, initial?: ylem.Formula }
 ---@alias ylem.Fields table<string, ylem.FieldSpec|function>
----@alias ylem.SlicingSpec { rate?: function, lapse?: function, fields?: ylem.Fields, name?: string }
+---@alias ylem.SlicingSpec { rate?: function, lapse?: function, equation?: function, outside?: number, fields?: ylem.Fields, name?: string }
 ---@alias ylem.ShiftSpec { rate?: function, fields?: ylem.Fields, name?: string }
 
 ---@class ylem.GaugeRecord: ylem.Recorded what the engine takes; the outputs are the own fields' rates, then any stress
@@ -24,6 +25,7 @@ local variables = require "ylem.formula.variables"
 ---@field own { name: string, vector: boolean }[]
 ---@field lapse_rate? integer
 ---@field lapse? integer
+---@field equation? ylem.Equation for the lapse
 ---@field shift_rate integer[]
 
 ---@class ylem.Gauge
@@ -56,11 +58,16 @@ local function as_spec(what, given, shipped)
     check.fail("%s must be a function(u) or one from ylem.%s, not %s", what, what, text.value(given))
   end
   local schema = { rate = SHARED.rate, fields = SHARED.fields, name = SHARED.name }
-  if what == "slicing" then schema.lapse = { check.func } end
+  if what == "slicing" then
+    schema.lapse, schema.equation, schema.outside = { check.func }, { check.func }, { check.positive }
+  end
   local spec = check.options(what, given, schema)
-  if what == "slicing" and (spec.rate == nil) == (spec.lapse == nil) then
-    check.fail "a slicing needs either `rate` or `lapse`, and not both"
-  elseif not spec.rate and not spec.lapse and spec.name ~= "zero" then
+  local forms = (spec.rate and 1 or 0) + (spec.lapse and 1 or 0) + (spec.equation and 1 or 0)
+  if what == "slicing" and forms ~= 1 then
+    check.fail "a slicing needs either `rate` or `lapse` or `equation`, and only one"
+  elseif spec.outside and not spec.equation then
+    check.fail "a slicing takes `outside` only with an `equation`"
+  elseif forms == 0 and spec.name ~= "zero" then
     check.fail "a shift needs a `rate`; for none, use ylem.shift.zero()"
   end
   return spec
@@ -129,7 +136,7 @@ end
 
 ---Calls the user's functions.
 ---@param u table
----@return { rate?: ylem.Value, lapse?: ylem.Value, shift: ylem.Value[], own: ylem.Rate[] }
+---@return { rate?: ylem.Value, lapse?: ylem.Value, equation?: ylem.Value, shift: ylem.Value[], own: ylem.Rate[] }
 function Gauge:evaluate(u)
   local function components(what, rank, formula)
     return formula and record.components(what, rank, formula, u, self.setting) or {}
@@ -137,6 +144,7 @@ function Gauge:evaluate(u)
   local values = {
     rate = components("the slicing", 0, self.slicing.rate)[1],
     lapse = components("the lapse", 0, self.slicing.lapse)[1],
+    equation = components("the slicing's equation", 0, self.slicing.equation)[1],
     shift = components("the shift", 1, self.shift.rate),
     own = {},
   }
@@ -210,19 +218,23 @@ function Gauge:record(previous)
     local values = self:evaluate(u)
     local result = { nodes = graph.nodes, own = self.own, outputs = {}, shift_rate = { 0, 0, 0 } }
     result.lapse_rate, result.lapse = values.rate and node(values.rate), values.lapse and node(values.lapse)
+    local residual, outside = values.equation and node(values.equation), self.slicing.outside or 1
     for i, rate in ipairs(values.shift) do result.shift_rate[i] = node(rate) end
     for index, entry in ipairs(values.own) do result.outputs[index] = node(entry.rate) end
     for _, value in ipairs(stress.components(u, self.setting)) do table.insert(result.outputs, node(value)) end
     result.has_stress, result.totals = self.setting.matter and true, graph.totals
     result.size = #graph.nodes
-    result.roots = ("%d %d %s %s"):format(
+    result.roots = ("%d %d %s %s%s"):format(
       result.lapse_rate or 0,
       result.lapse or 0,
       table.concat(result.shift_rate, " "),
-      table.concat(result.outputs, " ")
+      table.concat(result.outputs, " "),
+      residual and (" = %d %.17g"):format(residual, outside) or ""
     )
     if Gauge.same(result, previous) then return previous end
     add_limits(result, u, values, self.setting.matter)
+    result.equation = residual
+      and equation.linearise("the slicing's equation", { values.equation }, core.fields.alpha, outside)
     return result
   end)
   return recorded
@@ -237,8 +249,8 @@ function Gauge:check_rates(recorded, grid, trials)
   local function check_part(what, rank, outputs)
     covariance.check(what, grid, own, rank, { nodes = recorded.nodes, outputs = outputs }, trials)
   end
-  check_part("the slicing" .. record.origin(self.slicing.rate or self.slicing.lapse), 0, {
-    recorded.lapse_rate or recorded.lapse,
+  check_part("the slicing" .. record.origin(self.slicing.rate or self.slicing.lapse or self.slicing.equation), 0, {
+    recorded.lapse_rate or recorded.lapse or recorded.equation.residual[1],
   })
   if self.shift.rate then check_part("the shift" .. record.origin(self.shift.rate), 1, recorded.shift_rate) end
   for _, field in ipairs(self.own) do
@@ -268,6 +280,18 @@ function Gauge:check_initial_values(grid, existing)
   end
 end
 
+---@param recorded ylem.GaugeRecord
+---@param source fun(roots: integer[]): string
+---@return string
+local function describe_slicing(recorded, source)
+  if recorded.lapse then return ("{ lapse = %s }"):format(source { recorded.lapse }) end
+  if not recorded.equation then return source { recorded.lapse_rate } end
+  return ("{ equation = %s, outside = %s }"):format(
+    source(recorded.equation.residual),
+    text.number(recorded.equation.outside)
+  )
+end
+
 ---A record as Lua source.
 ---@param recorded ylem.GaugeRecord
 ---@return { slicing: string, shift: string, fields?: table<string, string> }
@@ -275,7 +299,7 @@ function Gauge.describe(recorded)
   local own = Gauge.number_fields(recorded.own)
   local function source(roots) return spell(recorded.nodes, roots, own, recorded.totals) end
   local description = {
-    slicing = recorded.lapse and "{ lapse = " .. source { recorded.lapse } .. " }" or source { recorded.lapse_rate },
+    slicing = describe_slicing(recorded, source),
     shift = recorded.shift_rate[1] > 0 and source(recorded.shift_rate) or "ylem.shift.zero()",
     fields = #recorded.own > 0 and {} or nil,
   }

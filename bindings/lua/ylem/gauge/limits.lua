@@ -27,6 +27,7 @@ limits.larger = larger
 ---@return ylem.Value
 function limits.lapse_stiffness(u, rate, lapse)
   if rate then return times(-1, partial(rate, u.K)) end
+  if not lapse then return 0 end -- an elliptic lapse has no waves
   return times(partial(lapse, u.W), -u.alpha * u.W / 3)
 end
 

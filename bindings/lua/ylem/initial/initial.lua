@@ -12,6 +12,8 @@ local tensor = require "ylem.formula.tensor"
 ---@field given table<string, true> those of them that have been filled, and so skip their `initial`
 ---@field has_carrier boolean whether a matter part can take on the density that the slice lacks
 ---@field has_shift boolean
+---@field solve fun(name: string, residual: function, options?: table): ylem.Solution see solve.initial in sim/solve.lua
+---@field with_scratch fun(fields: table<string, "scalar"|"vector">, body: function): ... lends `body` more fields
 ---@field has_given_lapse boolean whether the slicing gives the lapse itself
 ---@field fill fun(fields: integer[], row: function): boolean?, string?, string? sets components row by row
 ---@field set fun(changes: table<string, ylem.Formula>)

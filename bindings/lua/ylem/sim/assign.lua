@@ -20,19 +20,20 @@ local STANDS_FOR = { psi = "W", phi = "W", rho = "E", rho0 = "E", v = "P" }
 
 ---@param sim ylem.Simulation
 ---@param name string
-local function check_settable(sim, name)
+---@param caller string
+function assign.check_settable(sim, name, caller)
   local own, in_force, stored = gauge.setting(sim).own, gauge.in_force(sim), STANDS_FOR[name] or name
   if not (core.fields[stored] or own[stored]) or stored == "δw" then
     local settable = { "psi", "phi", "rho", "rho0" }
     for _, other in ipairs(text.keys(core.fields)) do settable[#settable + 1] = other ~= "δw" and other or nil end
     for _, other in ipairs(text.keys(own)) do settable[#settable + 1] = other end
-    check.fail("sim:set cannot set '%s'; %s", name, text.suggest(name, settable))
+    check.fail("%s cannot set '%s'; %s", caller, name, text.suggest(name, settable))
   elseif (stored == "E" or stored == "P") and not sim.fluid then
-    check.fail("sim:set cannot set %s: the simulation has fluid = false", name)
+    check.fail("%s cannot set %s: the simulation has fluid = false", caller, name)
   elseif stored == "beta" and in_force.shift_rate[1] == 0 then
-    check.fail "sim:set cannot set beta while the shift is zero; call sim:set_shift first"
-  elseif stored == "alpha" and in_force.lapse then
-    check.fail "sim:set cannot set alpha: the slicing gives the lapse itself"
+    check.fail("%s cannot set beta while the shift is zero; call sim:set_shift first", caller)
+  elseif stored == "alpha" and (in_force.lapse or in_force.equation) then
+    check.fail("%s cannot set alpha: the slicing gives the lapse itself", caller)
   end
 end
 
@@ -46,7 +47,7 @@ local function evaluate(sim, changes, u)
   for _, key in ipairs(text.keys(changes)) do
     local name, indices = variables.split(key, setting)
     local rank = tensor.rank(u[name])
-    check_settable(sim, name)
+    assign.check_settable(sim, name, "sim:set")
     if #indices > 0 and (#indices ~= rank or changes[name]) then
       check.fail("sim:set cannot set '%s' as a component of %s", key, name)
     end

@@ -5,6 +5,7 @@ local core = require "ylem.core"
 local engine = require "ylem.sim.engine"
 local process = require "ylem.util.process"
 local state = require "ylem.sim.state"
+local text = require "ylem.util.text"
 
 local gauge = {}
 
@@ -13,6 +14,8 @@ local gauge = {}
 ---@field recorded ylem.GaugeRecord what they last gave
 ---@field in_force ylem.GaugeRecord the same, unless a run was resumed by a script with another gauge
 ---@field setting ylem.Setting
+---@field scratch? ylem.GaugeRecord what the engine has instead, during gauge.with_scratch
+---@field has_started? boolean whether the initial data are complete
 ---@field history { step: integer, t: number, record: ylem.GaugeRecord }[]
 
 local LONGEST_HISTORY = 100
@@ -52,6 +55,17 @@ local function resume(piece, saved)
   )
 end
 
+---Gives the engine a record. A slicing's equation is solved at once, so it is left out for fields that will not stay.
+---@param sim ylem.Simulation
+---@param recorded ylem.GaugeRecord
+---@param has_equation? boolean
+local function send(sim, recorded, has_equation)
+  local copy = {}
+  for key, value in pairs(recorded) do copy[key] = value end
+  copy.equation = has_equation and recorded.equation or nil
+  check.ok(core.set_gauge(engine.handle(sim), copy))
+end
+
 local own = state.register {
   name = "gauge",
   create = function() return { history = {} } end,
@@ -73,10 +87,12 @@ local own = state.register {
   end,
   prepare = function(_, saved, sim, occasion)
     if occasion == "restore" then return gauge.refresh(sim) end
-    check.ok(core.set_gauge(engine.handle(sim), saved.in_force))
+    send(sim, saved.in_force)
   end,
   restore = function(piece, saved, sim, occasion)
-    if occasion ~= "restore" then adopt(piece, sim, saved.in_force) end
+    if occasion == "restore" then return end
+    adopt(piece, sim, saved.in_force)
+    gauge.start(sim)
     if occasion == "resume" then resume(piece, saved) end
   end,
 }
@@ -97,6 +113,46 @@ end
 function gauge.install(sim, functions, recorded)
   check.ok(core.set_gauge(engine.handle(sim), recorded))
   gauge.adopt(sim, functions, recorded)
+end
+
+---Gives the engine the slicing's equation, if there is one, once there are fields to solve it on.
+---@param sim ylem.Simulation
+function gauge.start(sim)
+  local piece = own(sim)
+  if piece.in_force.equation then send(sim, piece.in_force, true) end
+  piece.has_started = true
+end
+
+---A record that keeps the fields of another, adds some, and moves none.
+---@param recorded ylem.GaugeRecord
+---@param fields table<string, "scalar"|"vector">
+---@return ylem.GaugeRecord
+local function with_fields(recorded, fields)
+  local all, outputs = { unpack(recorded.own) }, {}
+  for _, name in ipairs(text.keys(fields)) do all[#all + 1] = { name = name, vector = fields[name] == "vector" } end
+  for _, field in ipairs(all) do
+    for _ = 1, field.vector and 3 or 1 do outputs[#outputs + 1] = 0 end
+  end
+  return { nodes = recorded.nodes, own = all, outputs = outputs, shift_rate = recorded.shift_rate }
+end
+
+---Runs `body` with more fields, which start at zero and are gone afterwards. It must not step.
+---@param sim ylem.Simulation
+---@param fields table<string, "scalar"|"vector">
+---@param body function
+---@return any ... what `body` returns
+function gauge.with_scratch(sim, fields, body)
+  local piece = own(sim)
+  local setting, outer = piece.setting, piece.scratch
+  local widened = with_fields(outer or piece.in_force, fields)
+  local numbered = Gauge.number_fields(widened.own)
+  send(sim, widened)
+  piece.scratch = widened
+  piece.setting = { symmetry = setting.symmetry, w = setting.w, own = numbered, matter = setting.matter }
+  return check.finally(function()
+    piece.setting, piece.scratch = setting, outer
+    send(sim, outer or piece.in_force, piece.has_started)
+  end, body)
 end
 
 ---A gauge that keeps changing its constants has its trials of symmetry spread over the steps, one to each.

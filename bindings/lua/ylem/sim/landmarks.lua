@@ -138,6 +138,10 @@ local own = state.register {
   name = "landmarks",
   create = function() return {} end,
   save = function(piece) return piece end,
+  -- An elliptic lapse is checked as the fields load, against the far values that it was solved with.
+  prepare = function(_, saved, sim, occasion)
+    if saved and occasion == "resume" then check.ok(core.set_far_point(engine.handle(sim), saved)) end
+  end,
   restore = function(piece, saved, sim) adopt(piece, sim, saved or piece) end,
 }
 

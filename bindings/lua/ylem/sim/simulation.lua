@@ -19,6 +19,7 @@ local process = require "ylem.util.process"
 local setup = require "ylem.grid"
 local shifts = require "ylem.gauge.shift"
 local slicings = require "ylem.gauge.slicing"
+local solve = require "ylem.sim.solve"
 local state = require "ylem.sim.state"
 local steering = require "ylem.sim.steering"
 local text = require "ylem.util.text"
@@ -106,7 +107,8 @@ for _, added in ipairs {
   require("ylem.sim.saving").methods,
   require("ylem.sim.marks").methods,
   steering.methods,
-  { set = assign.set, close = { call = engine.close, is_exclusive = true, is_unwitnessed = true } },
+  { set = assign.set, solve = solve.method },
+  { close = { call = engine.close, is_exclusive = true, is_unwitnessed = true } },
 } do
   simulation.add_methods(added)
 end
@@ -176,9 +178,11 @@ local function slice_of(sim, given)
     given = given,
     has_carrier = parts.carrier(functions.setting.matter) ~= nil,
     has_shift = functions.shift.rate ~= nil,
-    has_given_lapse = functions.slicing.lapse ~= nil,
+    has_given_lapse = functions.slicing.rate == nil,
     fill = function(fields, row) return core.fill(engine.handle(sim), { fields = fields }, row) end,
     set = function(changes) assign.initial(sim, changes) end,
+    solve = function(name, residual, options) return solve.initial(sim, name, residual, options) end,
+    with_scratch = function(fields, body) return gauge.with_scratch(sim, fields, body) end,
   }
 end
 
@@ -194,6 +198,7 @@ local function start(sim, options)
   gauge.functions(sim):check_rates(gauge.in_force(sim), sim.grid)
   gauge.functions(sim):check_initial_values(sim.grid, given)
   matter.start(sim)
+  gauge.start(sim)
   events.emit("created", sim, options)
 end
 

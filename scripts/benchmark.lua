@@ -4,8 +4,9 @@ local ylem = require "ylem"
 
 local p = ylem.params {
   n = { 64 }, -- cells along each side of the full box; several, as in n=64,128
-  work = { "paper", "vacuum", "capturing", "tabulated", "scalar" }, -- which of these set-ups to time
+  work = { "paper", "vacuum", "capturing", "tabulated", "scalar", "elliptic" }, -- which of these set-ups to time
   threads = { 1, 2 }, -- thread counts to try
+  symmetry = "none", -- of the grid
   order = 4, -- of the differences
   seconds = 2, -- spent on each measurement
   formulas = true, -- also measure the share of a step that the Lua gauge takes
@@ -41,16 +42,20 @@ local scalar = ylem.matter.scalar {
 }
 WORK.scalar = { fluid = WORK.paper.fluid, matter = { scalar }, initial = collapse, slicing = WORK.paper.slicing }
 
+-- The paper's set-up under constant mean curvature. A solve costs more after a longer step, so it takes real ones.
+WORK.elliptic = { fluid = WORK.paper.fluid, initial = collapse, slicing = ylem.slicing.constant_mean_curvature(), cfl = 0.5 }
+
 local function start(work, n)
   local sim = ylem.simulation {
-    grid = ylem.grid { n = n, length = 8 },
+    grid = ylem.grid { n = n, length = 8, symmetry = p.symmetry },
     fluid = work.fluid,
     matter = work.matter,
     initial = work.initial,
     slicing = work.slicing,
     shift = work.shift,
     order = p.order,
-    dt = 1e-4,
+    cfl = work.cfl,
+    dt = not work.cfl and 1e-4 or nil,
   }
   sim:step(2)
   return sim
@@ -96,13 +101,13 @@ print(("ylem %s, %s kernel, %d rank(s)"):format(ylem.version, ylem.kernel, ylem.
 print(("%-10s %5s %8s %16s %15s %9s"):format("work", "n", "threads", "cell updates/s", "bytes per cell", "formulas"))
 for _, name in ipairs(p.work) do
   local work = WORK[name]
-    or error(("there is no work '%s'; choose from paper, vacuum, capturing, tabulated, scalar"):format(name))
+    or error(("there is no work '%s'; choose from paper, vacuum, capturing, tabulated, scalar, elliptic"):format(name))
   for _, n in ipairs(p.n) do
     local sim = start(work, n)
     for index, threads in ipairs(p.threads) do
       ylem.threads(threads)
       local rate = sim.grid.cells / repeated(function() return time_step(sim) end)
-      local share = p.formulas and index == 1 and ("%.1f%%"):format(100 * formula_share(work, n)) or ""
+      local share = p.formulas and index == 1 and p.symmetry == "none" and ("%.1f%%"):format(100 * formula_share(work, n)) or ""
       local bytes = sim.bytes * ylem.ranks / sim.grid.cells
       print(("%-10s %5d %8d %16.0f %15.0f %9s"):format(name, n, threads, rate, bytes, share))
     end

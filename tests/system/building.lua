@@ -41,6 +41,7 @@ for _, case in ipairs {
   { "luajit", "2.0.5", "LuaJIT 2.1" },
   { "libedit", "3.0", "libedit 3.1" },
   { "sleef", "3.4.1", "SLEEF 3.5" },
+  { "lapacke", "3.8.0", "LAPACKE 3.9" },
   { "hdf5-serial", "1.8.21", "HDF5 1.10.3" },
 } do
   local library, version, needed = unpack(case)
@@ -77,5 +78,5 @@ t.test("without root, it names the packages, but not a library in the user's own
   local tools = t.folder()
   t.succeeds(("ln -s /bin/false %s/apt-get"):format(tools))
   local output = first_command(("make pkg-config %s/apt-get"):format(tools), own)
-  t.contains(output, "apt-get install gcc cmake libhdf5-dev libedit-dev libsleef-dev gnuplot-nox")
+  t.contains(output, "apt-get install gcc cmake libhdf5-dev libedit-dev libsleef-dev liblapacke-dev gnuplot-nox")
 end)

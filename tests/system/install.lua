@@ -28,7 +28,7 @@ end
 
 t.slow("the .deb names the libraries that it needs", function()
   local needs = there "dpkg-deb -f ylem.deb Depends"
-  for _, library in ipairs { "libluajit", "libhdf5", "libedit", "libsleef", "libgomp" } do
+  for _, library in ipairs { "libluajit", "libhdf5", "libedit", "libsleef", "liblapacke", "libgomp" } do
     t.contains(needs, library)
   end
 end)

@@ -1,4 +1,5 @@
 -- An elliptic equation as the engine takes it: the residual, and its derivatives by the unknown.
+local axis = require "ylem.formula.axis"
 local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local core = require "ylem.core"
@@ -9,6 +10,7 @@ local equation = {}
 ---@class ylem.Equation nodes of a recorded formula, with 0 for none
 ---@field field integer the unknown's first component
 ---@field rank integer
+---@field written integer[] the residuals as they were given
 ---@field residual integer[]
 ---@field size integer[] the sum of the magnitudes of the terms with derivatives
 ---@field jacobian integer[] by the residual's component, the unknown's, and the derivative
@@ -52,7 +54,8 @@ local function reads(value, field)
   return is_read
 end
 
----Refuses what depends on the unknown in a way that the formula does not show. Returns whether far values or means do.
+---Refuses what depends on the unknown in a way that the formula does not show.
+---Returns whether far values or means do.
 ---@param what string
 ---@param residual ylem.Value
 ---@param field { first: integer, rank: integer }
@@ -93,14 +96,19 @@ end
 ---@param what string
 ---@param residuals ylem.Value[] one for each component of the unknown
 ---@param field { first: integer, rank: integer, stands_for?: integer } the unknown, and any field that it replaces
+---@param symmetry string
 ---@param outside? number
 ---@return ylem.Equation
-function equation.linearise(what, residuals, field, outside)
+function equation.linearise(what, residuals, field, symmetry, outside)
   local result = { field = field.first, rank = field.rank, outside = outside, is_linear = true }
   result.residual, result.size, result.jacobian = {}, {}, {}
   for _, residual in ipairs(residuals) do
     if inspect(what, residual, field) then result.is_linear = false end
     add_row(result, residual, field)
+  end
+  result.written = { unpack(result.residual) }
+  for _, nodes in ipairs(symmetry == "spherical" and { result.residual, result.size, result.jacobian } or {}) do
+    for index, node in ipairs(nodes) do nodes[index] = axis.shorten(node) end
   end
   return result
 end

@@ -163,12 +163,32 @@ local function far_values(u)
   end)
 end
 
+---(∂t − β·∂) K = α focusing − D²α, written out so that it can be solved for α. Like the engine, and unlike
+---ylem.covariant.laplacian, it takes Γ̄ⁱ from the metric. So the two agree to rounding.
+---@param u table
+---@return ylem.Value
+local function curvature_rate(u)
+  local d, g, g_uu = calculus.d, u.gamma, u.gamma_inverse
+  local function trace(f)
+    local diagonal = sum(function(i) return g_uu[i][i] * f(i, i) end)
+    return diagonal + 2 * (g_uu[1][2] * f(1, 2) + g_uu[1][3] * f(1, 3) + g_uu[2][3] * f(2, 3))
+  end
+  local drift_d = build(1, function(l)
+    return trace(function(j, k) return d(g[l][j], k) + d(g[l][k], j) - d(g[j][k], l) end) / 2 + d(u.W, l) / u.W
+  end)
+  local drift = sum(function(i)
+    return d(u.alpha, i) * sum(function(l) return g_uu[i][l] * drift_d[l] end)
+  end)
+  return u.alpha * u.focusing - u.W ^ 2 * (trace(function(i, j) return d(d(u.alpha, i), j) end) - drift)
+end
+
 ---@param name any
 ---@param u table
 ---@param setting ylem.Setting
----@return any[]
+---@return any
 local function rate_of(name, u, setting)
-  if name ~= "Gamma" then check.fail("u.rate offers only Gamma, not %s", text.value(name)) end
+  if name == "K" then return curvature_rate(u) end
+  if name ~= "Gamma" then check.fail("u.rate offers only Gamma and K, not %s", text.value(name)) end
   return build(1, function(i)
     local function share(parts)
       return -16 * math.pi * u.alpha * sum(function(j) return u.gamma_inverse[i][j] * parts.S_d[j] end)

@@ -2,6 +2,7 @@
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local covariance = require "ylem.formula.covariance"
+local elliptic = require "ylem.gauge.elliptic"
 local equation = require "ylem.formula.equation"
 local limits = require "ylem.gauge.limits"
 local record = require "ylem.formula.record"
@@ -136,7 +137,7 @@ end
 
 ---Calls the user's functions.
 ---@param u table
----@return { rate?: ylem.Value, lapse?: ylem.Value, equation?: ylem.Value, shift: ylem.Value[], own: ylem.Rate[] }
+---@return { rate?: ylem.Value, lapse?: ylem.Value, shift: ylem.Value[], own: ylem.Rate[] }
 function Gauge:evaluate(u)
   local function components(what, rank, formula)
     return formula and record.components(what, rank, formula, u, self.setting) or {}
@@ -144,7 +145,6 @@ function Gauge:evaluate(u)
   local values = {
     rate = components("the slicing", 0, self.slicing.rate)[1],
     lapse = components("the lapse", 0, self.slicing.lapse)[1],
-    equation = components("the slicing's equation", 0, self.slicing.equation)[1],
     shift = components("the shift", 1, self.shift.rate),
     own = {},
   }
@@ -208,6 +208,32 @@ function Gauge.same_form(a, b)
   return true
 end
 
+---@param u table
+---@return ylem.Value
+function Gauge:residual(u) return record.components("the slicing's equation", 0, self.slicing.equation, u, self.setting)[1] end
+
+---The slicing's residual, and a text that tells it from others in the same graph. A shipped one cannot change, and
+---takes longer to record than a small grid takes to step, so its name stands for it.
+---@param u table
+---@return ylem.Value?, string
+function Gauge:identify_equation(u)
+  local given, outside = self.slicing.equation, self.slicing.outside or 1
+  if not given then return nil, "" end
+  for name, shipped in pairs(elliptic) do
+    if given == shipped then return nil, (" %s %.17g"):format(name, outside) end
+  end
+  local residual = self:residual(u)
+  return residual, (" = %d %.17g"):format(symbol.node(residual), outside)
+end
+
+---@param u table
+---@param residual? ylem.Value if it is recorded already
+---@return ylem.Equation
+function Gauge:linearise(u, residual)
+  local what, outside = "the slicing's equation" .. record.origin(self.slicing.equation), self.slicing.outside or 1
+  return equation.linearise(what, { residual or self:residual(u) }, core.fields.alpha, self.setting.symmetry, outside)
+end
+
 ---Records the gauge with the present values of the Lua variables that it uses. This happens before
 ---every step, so if nothing has changed it returns `previous` and spares the calculus.
 ---@param previous? ylem.GaugeRecord
@@ -218,23 +244,23 @@ function Gauge:record(previous)
     local values = self:evaluate(u)
     local result = { nodes = graph.nodes, own = self.own, outputs = {}, shift_rate = { 0, 0, 0 } }
     result.lapse_rate, result.lapse = values.rate and node(values.rate), values.lapse and node(values.lapse)
-    local residual, outside = values.equation and node(values.equation), self.slicing.outside or 1
+    local residual, key = self:identify_equation(u)
     for i, rate in ipairs(values.shift) do result.shift_rate[i] = node(rate) end
     for index, entry in ipairs(values.own) do result.outputs[index] = node(entry.rate) end
     for _, value in ipairs(stress.components(u, self.setting)) do table.insert(result.outputs, node(value)) end
-    result.has_stress, result.totals = self.setting.matter and true, graph.totals
+    result.has_stress = self.setting.matter and true
     result.size = #graph.nodes
     result.roots = ("%d %d %s %s%s"):format(
       result.lapse_rate or 0,
       result.lapse or 0,
       table.concat(result.shift_rate, " "),
       table.concat(result.outputs, " "),
-      residual and (" = %d %.17g"):format(residual, outside) or ""
+      key
     )
     if Gauge.same(result, previous) then return previous end
     add_limits(result, u, values, self.setting.matter)
-    result.equation = residual
-      and equation.linearise("the slicing's equation", { values.equation }, core.fields.alpha, outside)
+    result.equation = self.slicing.equation and self:linearise(u, residual)
+    result.totals = graph.totals
     return result
   end)
   return recorded
@@ -250,7 +276,7 @@ function Gauge:check_rates(recorded, grid, trials)
     covariance.check(what, grid, own, rank, { nodes = recorded.nodes, outputs = outputs }, trials)
   end
   check_part("the slicing" .. record.origin(self.slicing.rate or self.slicing.lapse or self.slicing.equation), 0, {
-    recorded.lapse_rate or recorded.lapse or recorded.equation.residual[1],
+    recorded.lapse_rate or recorded.lapse or recorded.equation.written[1],
   })
   if self.shift.rate then check_part("the shift" .. record.origin(self.shift.rate), 1, recorded.shift_rate) end
   for _, field in ipairs(self.own) do
@@ -287,7 +313,7 @@ local function describe_slicing(recorded, source)
   if recorded.lapse then return ("{ lapse = %s }"):format(source { recorded.lapse }) end
   if not recorded.equation then return source { recorded.lapse_rate } end
   return ("{ equation = %s, outside = %s }"):format(
-    source(recorded.equation.residual),
+    source(recorded.equation.written),
     text.number(recorded.equation.outside)
   )
 end

@@ -1,7 +1,6 @@
 -- ylem.slicing: the slicing conditions that come with ylem. Copy one to make your own.
 local check = require "ylem.util.check"
-local covariant = require "ylem.formula.covariant"
-local functions = require "ylem.formula.functions"
+local elliptic = require "ylem.gauge.elliptic"
 local mirror = require "ylem.formula.mirror"
 
 local slicing = {}
@@ -86,23 +85,12 @@ function slicing.geodesic(options)
   return { name = "geodesic", rate = function() return 0 end }
 end
 
----(∂t − β·∂) K = α focusing − D²α. This adds √(K_ij Kⁱʲ) α (K − target), so that an equation written with it pulls
----K back to the target. Otherwise truncation errors would pile up in K.
----@param u table
----@param target ylem.Value
----@return ylem.Value
-local function K_rate(u, target)
-  local pull = math.sqrt(math.abs(u.curvature_squared)) * (u.K - target)
-  return u.alpha * (u.focusing + pull) - covariant.laplacian(u, u.alpha)
-end
-
 ---K changes everywhere as it does in the background, where α = 1.
 ---@param options? {}
 ---@return ylem.SlicingSpec
 function slicing.constant_mean_curvature(options)
   check.options("ylem.slicing.constant_mean_curvature", options, {})
-  local function equation(u) return K_rate(u, u.far.K) - functions.far(u.focusing) end
-  return { name = "constant_mean_curvature", equation = equation }
+  return { name = "constant_mean_curvature", equation = elliptic.constant_mean_curvature }
 end
 
 ---K = 0, with α = 1 at infinity.
@@ -110,13 +98,7 @@ end
 ---@return ylem.SlicingSpec
 function slicing.maximal(options)
   check.options("ylem.slicing.maximal", options, {})
-  local function equation(u)
-    if u.symmetry ~= "spherical" and u.symmetry ~= "axial" then
-      check.fail "maximal slicing needs a spherical or axial grid: in a periodic box its only lapse is zero"
-    end
-    return K_rate(u, 0)
-  end
-  return { name = "maximal", equation = equation }
+  return { name = "maximal", equation = elliptic.maximal }
 end
 
 return slicing

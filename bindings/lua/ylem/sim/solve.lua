@@ -49,7 +49,7 @@ local function solve_stored(sim, what, field, setting, residual, outside)
   local linearised
   local recorded = record.values(setting, function(u)
     local residuals = record.components(what, field.rank, residual, u, setting)
-    linearised = equation.linearise(what .. record.origin(residual), residuals, field, outside)
+    linearised = equation.linearise(what .. record.origin(residual), residuals, field, setting.symmetry, outside)
     return residuals
   end)
   covariance.check(what .. record.origin(residual), sim.grid, setting.own, field.rank, recorded)

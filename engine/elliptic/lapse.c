@@ -8,6 +8,7 @@
 #include "level/stages.h"
 
 static const double TOLERANCE = 1e-6;
+static const double LEAST_MEAN = 1e-4; /* of the lapse, over its value outside */
 
 typedef struct {
   ylem_newton newton;
@@ -26,6 +27,17 @@ static void guess(ylem_newton *newton, const ylem_level *level, const double *st
   ylem_lattice_add(&system->op.lattice, system->unknown, 1, newton->step, system->unknown);
 }
 
+/* In a periodic box, an equation without a source is solved by α = 0. */
+static ylem_status check_advances(const ylem_system *system, ylem_error *error) {
+  const ylem_lattice *lattice = &system->op.lattice;
+  const double mean = ylem_lattice_dot(lattice, lattice->weight, system->unknown, 1);
+  if (mean > LEAST_MEAN * system->outside) return YLEM_OK;
+  return YLEM_FAIL(
+      error, YLEM_INVALID,
+      "the slicing's equation has no solution that goes forward in time: the mean lapse is %.3g",
+      mean);
+}
+
 /* A state that may be saved is checked, so that loading it changes no bit. */
 static ylem_status solve(void *context, const ylem_level *level, double *state, double t, int stage,
                          ylem_error *error) {
@@ -35,8 +47,9 @@ static ylem_status solve(void *context, const ylem_level *level, double *state, 
   ylem_error cause;
   const ylem_status status =
       ylem_newton_solve(&lapse->newton, level, state, t, lapse->is_linear && !may_be_saved, &cause);
-  if (status == YLEM_OK) return YLEM_OK;
-  return YLEM_FAIL(error, status, "the slicing's equation %s", cause.message);
+  if (status != YLEM_OK)
+    return YLEM_FAIL(error, status, "the slicing's equation %s", cause.message);
+  return check_advances(&lapse->newton.system, error);
 }
 
 static void destroy(void *context) {

@@ -36,10 +36,7 @@ __attribute__((target("avx2,fma"))) static void combine_avx2(const double *in,
 #endif
 
 double *ylem_lattice_allocate(const ylem_lattice *lattice, int count, ylem_error *error) {
-  const size_t size = (size_t)count * (size_t)lattice->volume;
-  if (!lattice->is_line && ylem_check_memory((double)size * sizeof(double), error) != YLEM_OK)
-    return NULL;
-  return ylem_allocate(size, sizeof(double), error);
+  return ylem_allocate((size_t)count * (size_t)lattice->volume, sizeof(double), error);
 }
 
 double ylem_lattice_measure(const ylem_lattice *lattice, int axis, int cell) {

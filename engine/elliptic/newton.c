@@ -3,12 +3,28 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/memory.h"
 
 enum { MOST_STEPS = 60, MOST_HALVINGS = 12 };
 
 static const double TOLERANCE = 1e-11;     /* of a solve that is asked for by itself */
 static const double FORCING = 1e-6;        /* a linear solve need not cut the residual by more */
 static const double SMALLEST_STEP = 1e-12; /* over the unknown; less than that is rounding */
+
+/* Each rank holds 15 arrays for each component, two more, and one for each of the operator's terms.
+ */
+static ylem_status check_room(const ylem_grid *grid, const ylem_equation *equation,
+                              ylem_error *error) {
+  if (!grid->axis[2].ghosts) return YLEM_OK;
+  const int components = ylem_components(equation->rank);
+  double doubles = 15 * components + 2;
+  for (int row = 0; row < components; row++)
+    for (int column = 0; column < components; column++)
+      for (int d = 0; d < YLEM_DERIVATIVES; d++)
+        doubles += equation->jacobian[row][column][d] || (d >= YLEM_SLOPE && d < YLEM_BEND);
+  FOR(a) doubles *= grid->axis[a].cells;
+  return ylem_ranks_agree(ylem_check_memory(doubles * sizeof(double), error), error);
+}
 
 static ylem_status init(ylem_newton *newton, const ylem_level *level, const ylem_equation *equation,
                         ylem_error *error) {
@@ -24,6 +40,7 @@ static ylem_status init(ylem_newton *newton, const ylem_level *level, const ylem
 ylem_status ylem_newton_init(ylem_newton *newton, const ylem_level *level,
                              const ylem_equation *equation, double tolerance, ylem_error *error) {
   memset(newton, 0, sizeof *newton);
+  YLEM_TRY(check_room(&level->grid, equation, error));
   const ylem_status status = init(newton, level, equation, error);
   /* On a line a step is exact, and so goes to rounding at no more cost. */
   newton->tolerance = newton->system.op.lattice.is_line ? 0 : tolerance;

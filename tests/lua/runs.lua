@@ -5,11 +5,11 @@ local runs = {}
 
 -- With DIE_AT=step in the environment, it sends itself SIGNAL, or SIGKILL, at that step.
 runs.SCRIPT = [[
-local p = ylem.params { symmetry = "spherical", n = { 32 }, to = 1, amplitude = 0.8, output = "out" }
+local p = ylem.params { symmetry = "spherical", n = { 32 }, to = 1, amplitude = 0.8, output = "out", elliptic = false }
 local sim = ylem.simulation {
   grid = ylem.grid { n = p.n[2] and p.n or p.n[1], length = 8, symmetry = p.symmetry, stretch = 3 },
   initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = p.amplitude } },
-  slicing = ylem.slicing.one_plus_log { reference = "mean" },
+  slicing = p.elliptic and ylem.slicing.constant_mean_curvature() or ylem.slicing.one_plus_log { reference = "mean" },
   shift = ylem.shift.gamma_driver { order = 2 },
   fields = { tau = function(u) return u.alpha end },
   output = p.output,

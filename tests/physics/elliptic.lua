@@ -122,3 +122,18 @@ t.test("an equation that cannot be solved is refused with its reason, and change
   refused("does not have the grid's symmetry", "f", function(u) return laplacian(u.f) - u.x end)
   refused("cannot solve for 'gamma'", "gamma", function() return 0 end)
 end)
+
+t.test("initial data can solve for a scratch field, which is gone afterwards", function()
+  local sim = flat("planar", 64)
+  local function apply(slice)
+    local function residual(u) return laplacian(u.q) - u.q - laplacian(shape(u)) + shape(u) end
+    slice.solve("q", residual, { scratch = "scalar", set = { alpha = "q" } })
+    return {}
+  end
+  local data = ylem.initial.adm {}
+  local adm = data.apply
+  data.apply = function(slice) return adm(slice), apply(slice) end
+  sim = ylem.simulation { grid = sim.grid, fluid = false, initial = data }
+  t.below(sim:rms(function(u) return u.alpha - shape(u) end), 1e-4)
+  t.fails("there is no field 'q'", sim.max, sim, "q")
+end)

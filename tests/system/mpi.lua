@@ -16,8 +16,12 @@ local function same_files(folder, serial)
   t.equal(t.read(folder .. "/out/series.csv"), t.read(serial .. "/out/series.csv"))
 end
 
-local GRIDS =
-  { "symmetry=none n=13,11,17 to=0.4", "symmetry=octant n=22,26,14 to=0.4", "symmetry=none n=9,9,131 to=0.05" }
+local GRIDS = {
+  "symmetry=none n=13,11,17 to=0.4",
+  "symmetry=octant n=22,26,14 to=0.4",
+  "symmetry=none n=9,9,131 to=0.05",
+  "symmetry=octant n=22,26,14 to=0.2 elliptic=true",
+}
 for _, arguments in ipairs(GRIDS) do
   t.test("1 to 4 ranks give the bits of a serial run: " .. arguments, function()
     local last_line, _, serial = runs.unbroken(arguments)

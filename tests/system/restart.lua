@@ -22,6 +22,8 @@ for _, case in ipairs {
   { "symmetry=none n=12 to=0.8", 10 },
   { "symmetry=octant n=24 to=0.5", 5 },
   { "symmetry=axial n=16", 14 },
+  { "symmetry=none n=12 to=0.8 elliptic=true", 7 },
+  { "n=48 elliptic=true", 7 },
   { "symmetry=planar amplitude=0", 20 },
   { "n=100 amplitude=1.2 to=5.6", 198 }, -- with a horizon to follow
 } do

@@ -120,7 +120,7 @@ static ylem_status check_start(const ylem_system *system, double excess, ylem_er
  * share that is put down to them falls as 1/n², which is more slowly than they do. */
 static ylem_status check_offsets(const ylem_system *system, ylem_error *error) {
   const ylem_lattice *lattice = &system->op.lattice;
-  if (!system->offset[0] && !system->offset[1] && !system->offset[2]) return YLEM_OK;
+  if (SUM(c, fabs(system->offset[c])) == 0) return YLEM_OK;
   double size = 0, cells = 8, noise = 0;
   for (int c = 0; c < lattice->components; c++) {
     size += ylem_lattice_dot(lattice, lattice->weight, system->size + c * lattice->volume, 1);

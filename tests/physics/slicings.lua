@@ -73,23 +73,18 @@ t.test(
       initial = ylem.initial.adm { gamma = gamma },
       slicing = ylem.slicing.maximal(),
     }
-    local function throat_at(time)
+    -- The known rate is the puncture's (Reimann and Brügmann, 2004).
+    local function central_lapse(time)
       sim:run { to = time }
-      local least, lapse = math.huge, nil
-      for r = 0.2, 2, 0.002 do
-        local radius = r * math.sqrt(sim:at("gamma_yy", r, 0, 0)) / sim:at("W", r, 0, 0)
-        if radius < least then
-          least, lapse = radius, sim:at("alpha", r, 0, 0)
-        end
-      end
-      return least, lapse
+      return sim:at("alpha", 0, 0, 0)
     end
-    local _, earlier = throat_at(12)
-    local radius, later = throat_at(16)
-    local rate = math.log(earlier / later) / 4
-    t.note("radius %.5f, rate %.4f", radius, rate)
+    local rate, radius = math.log(central_lapse(22) / central_lapse(26)) / 4, math.huge
+    for r = 0.2, 3, 0.005 do
+      radius = math.min(radius, r * math.sqrt(sim:at("gamma_yy", r, 0, 0)) / sim:at("W", r, 0, 0))
+    end
+    t.note("radius %.5f, rate %.5f", radius, rate)
     t.near(radius, 1.5, 1e-3)
-    t.near(rate, 4 / (3 * math.sqrt(6)), 0.01)
+    t.near(rate, 4 / (3 * math.sqrt(6)), 1e-3)
     t.below(sim:rms "K", 1e-10)
   end
 )
@@ -101,6 +96,7 @@ t.test("a change to constant mean curvature draws K together, and a rewind repea
   sim:set_slicing(CMC)
   local mark = sim:mark()
   sim:run { to = 6 }
+  t.note("the spread of K falls from %.2g to %.2g", before, spread_of_K(sim))
   t.below(spread_of_K(sim), before / 3)
   local bits = t.bits(sim)
   sim:set_slicing(ylem.slicing.harmonic())

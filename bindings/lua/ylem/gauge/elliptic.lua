@@ -3,13 +3,15 @@ local check = require "ylem.util.check"
 
 local elliptic = {}
 
----The last term pulls K back to its target, or errors would pile up in it.
+---K is pulled back to its target, or errors would pile up in it. The pull is faster than any background's K falls, and
+---never cancels the focusing, which keeps the lapse positive.
 ---@param u table
 ---@param target ylem.Value
 ---@param target_rate ylem.Value
 ---@return ylem.Value
 local function hold_K(u, target, target_rate)
-  return u.rate.K - target_rate + u.alpha * math.sqrt(math.abs(u.curvature_squared)) * (u.K - target)
+  local pull = 2 * math.sqrt(math.abs(u.curvature_squared) + math.abs(u.focusing)) * (u.K - target)
+  return u.rate.K - target_rate + u.alpha * math.max(pull, -math.abs(u.focusing) / 2)
 end
 
 ---@param u table

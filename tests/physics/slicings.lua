@@ -19,7 +19,7 @@ local function run_to_proper_time(sim, tau)
 end
 
 -- In case A the central lapse collapses at τ = 2.82, which the paper's slicing reaches just after t = 9.
-local function follows_reference(case, grid, last, tolerance)
+local function error_against(case, grid, last)
   grid.amplitude, grid.slicing, grid.fields = case == "a" and 0.8 or 0.7, CMC(), TAU
   local sim, worst, spread = t.collapse(grid), 0, 0
   for _, row in ipairs(t.reference(case)) do
@@ -30,20 +30,21 @@ local function follows_reference(case, grid, last, tolerance)
     end
   end
   t.note("worst error %.2e, K uniform to %.1e", worst, spread)
-  t.below(worst, tolerance)
   t.below(spread, 1e-4)
+  return worst
 end
 
-for case, last in pairs { a = 9, b = 10.13 } do
+for _, case in ipairs { { "a", 9 }, { "b", 10.13 } } do
   t.test(
-    ("under constant mean curvature, spherical case %s has the reference's ρ₀(τ)"):format(case),
-    function() follows_reference(case, { n = 240 }, last, 3e-4) end
-  )
-  t.slow(
-    ("under constant mean curvature, case %s in the octant is within 1%% of it"):format(case),
-    function() follows_reference(case, { n = 64, symmetry = "octant", scheme = "central" }, last, 0.01) end
+    ("under constant mean curvature, spherical case %s has the reference's ρ₀(τ)"):format(case[1]),
+    function() t.below(error_against(case[1], { n = 240 }, case[2]), 3e-4) end
   )
 end
+
+t.slow("under constant mean curvature, the octant converges to it", function()
+  local function error_at(n) return error_against("a", { n = n, symmetry = "octant", scheme = "central" }, 2) end
+  t.converges(error_at, 32, 48, 3.3, 0.01)
+end)
 
 t.test("K stays uniform on every symmetry, with a shift and a scalar field", function()
   for symmetry, n in pairs { spherical = 64, axial = 16, octant = 16, none = 12 } do

@@ -43,7 +43,7 @@ end
 
 t.slow("under constant mean curvature, the octant converges to it", function()
   local function error_at(n) return error_against("a", { n = n, symmetry = "octant", scheme = "central" }, 2) end
-  t.converges(error_at, 32, 48, 3.3, 0.01)
+  t.converges(error_at, 48, 64, 3.3, 0.01)
 end)
 
 t.test("K stays uniform on every symmetry, with a shift and a scalar field", function()

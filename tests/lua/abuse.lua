@@ -91,6 +91,7 @@ local SOUND = {
   ["ylem.profile.random_peak"] = { { spectrum = one, k_max = 2, height = 0.1, seed = 1 } },
   ["ylem.initial.horizon_crossing"] = { { profile = gaussian, fit_width = false } },
   ["ylem.initial.growing_mode"] = { { profile = ylem.profile.gaussian { amplitude = 0.1 }, epsilon = 1 } },
+  ["ylem.initial.constrained"] = { { contrast = 0, velocity = ORIGIN, psi = one, expanding = true, centre = ORIGIN } },
   ["ylem.initial.adm"] = { { rho0 = 1, alpha = one, v = ORIGIN, K = { ORIGIN, ORIGIN, ORIGIN }, centre = ORIGIN } },
   ["ylem.matter.scalar"] = { { name = { "chi" }, potential = math.cos, initial = { chi_dot = 0.01 } } },
   ["ylem.slicing.cosmological"] = FAR,

@@ -61,6 +61,7 @@ local ylem = namespace("ylem", {
   initial = namespace("ylem.initial", {
     horizon_crossing = require "ylem.initial.horizon_crossing",
     growing_mode = require "ylem.initial.growing_mode",
+    constrained = require "ylem.initial.constrained",
     adm = require "ylem.initial.adm",
   }),
   slicing = namespace("ylem.slicing", require "ylem.gauge.slicing"),

@@ -11,6 +11,9 @@ local tensor = require "ylem.formula.tensor"
 ---@field own table<string, { first: integer, rank: integer }> the fields of the matter, the gauge and the script
 ---@field given table<string, true> those of them that have been filled, and so skip their `initial`
 ---@field has_carrier boolean whether a matter part can take on the density that the slice lacks
+---@field start_parts fun() gives the matter's other fields their `initial` values now
+---@field summarise fun(formula: ylem.Formula): { min: number, max: number, mean: number, min_site: number[] }
+---@field sample fun(formula: ylem.Formula, points: number[]): number[]
 ---@field has_shift boolean
 ---@field solve fun(name: string, residual: function, options?: table): ylem.Solution see solve.initial in sim/solve.lua
 ---@field with_scratch fun(fields: table<string, "scalar"|"vector">, body: function): ... lends `body` more fields
@@ -24,7 +27,8 @@ local Initial, kind = check.class "initial data from ylem.initial"
 
 local initial = { kind = kind, BACKGROUND_DENSITY = fluids.BACKGROUND_DENSITY }
 
-local ORDER = { "delta", "compaction", "epsilon", "sigma", "r_m", "R_c", "branch", "type" }
+local ORDER = { "delta", "compaction", "epsilon", "sigma", "r_m", "R_c", "branch", "type", "K", "mass" }
+local RESIDUALS = { "hamiltonian", "momentum" }
 
 ---@return string
 function Initial:__tostring()
@@ -33,6 +37,7 @@ function Initial:__tostring()
     local value = rawget(self, key)
     parts[#parts + 1] = value and (type(value) == "number" and "%s = %.4f" or "%s = %s"):format(key, value)
   end
+  for _, key in ipairs(RESIDUALS) do parts[#parts + 1] = self[key] and ("%s = %.1e"):format(key, self[key]) end
   local line = ("%s data%s%s"):format(self.kind, #parts > 0 and ": " or "", table.concat(parts, ", "))
   return self.convention and line .. "\n  compaction: " .. self.convention or line
 end

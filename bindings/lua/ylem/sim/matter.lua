@@ -126,12 +126,26 @@ local function give_to_carrier(sim, setting)
   end
 end
 
----Once all fields have their first values. Data that solve the constraints give the total of all matter.
+---Gives the parts' fields their `initial` values ahead of the gauge's, for data that depend on them.
+---@param sim ylem.Simulation
+---@param given table<string, true> the fields that have values already; these join them
+function matter.start_fields(sim, given)
+  local functions, values = gauge.functions(sim), {}
+  functions:check_initial_values(sim.grid, given)
+  for _, part in ipairs(functions.setting.matter or {}) do
+    for name in pairs(part.fields) do
+      values[name], given[name] = not given[name] and functions.fields[name].initial or nil, true
+    end
+  end
+  if next(values) then assign.initial(sim, values) end
+end
+
+---Once all fields have their first values. Data from a profile give the total of all matter.
 ---@param sim ylem.Simulation
 function matter.start(sim)
   local setting = gauge.setting(sim)
   own(sim).first = describe(sim)
-  if not setting.matter or sim.initial.kind == "adm" then return end
+  if not setting.matter or sim.initial.kind == "adm" or sim.initial.kind == "constrained" then return end
   if sim.fluid then return take_from_fluid(sim, setting) end
   give_to_carrier(sim, setting)
 end

@@ -14,6 +14,14 @@ function probe.summarise(sim, formula)
   return check.ok(core.summarise(engine.handle(sim), record.scalar(gauge.setting(sim), "the formula", formula)))
 end
 
+---The same without the cells beyond an open box, for a formula that has the grid's symmetry.
+---@param sim ylem.Simulation
+---@param formula ylem.Formula
+---@return { min: number, max: number, mean: number, min_site: number[], max_site: number[] }
+function probe.summarise_box(sim, formula)
+  return check.ok(core.summarise_box(engine.handle(sim), record.scalar(gauge.setting(sim), "the formula", formula)))
+end
+
 ---@param sim ylem.Simulation
 ---@param formula ylem.Formula
 ---@param points number[] x, y and z of each in turn

@@ -15,6 +15,7 @@ local initial = require "ylem.initial.initial"
 local landmarks = require "ylem.sim.landmarks"
 local matter = require "ylem.sim.matter"
 local parts = require "ylem.matter.parts"
+local probe = require "ylem.sim.probe"
 local process = require "ylem.util.process"
 local setup = require "ylem.grid"
 local shifts = require "ylem.gauge.shift"
@@ -177,6 +178,9 @@ local function slice_of(sim, given)
     own = functions.setting.own,
     given = given,
     has_carrier = parts.carrier(functions.setting.matter) ~= nil,
+    start_parts = function() matter.start_fields(sim, given) end,
+    summarise = function(formula) return probe.summarise_box(sim, formula) end,
+    sample = function(formula, points) return probe.sample(sim, formula, points) end,
     has_shift = functions.shift.rate ~= nil,
     has_given_lapse = functions.slicing.rate == nil,
     fill = function(fields, row) return core.fill(engine.handle(sim), { fields = fields }, row) end,

@@ -11,36 +11,13 @@ local p = ylem.params {
   output = ylem.output.fresh_folder "out/scalar_collapse",
 }
 
--- The Hamiltonian constraint is f″ = −π χ′² f for f = r ψ. Numerov's rule integrates it, and a cubic interpolates.
-local function conformal_factor(eta)
-  local h, last = 1e-3, 6000
-  local f = { [-1] = -h, [0] = 0, h }
-  local function g(n) return h * h / 12 * math.pi * (2 * eta * n * h * math.exp(-(n * h) ^ 2)) ^ 2 end
-  for n = 1, last do f[n + 1] = ((2 - 10 * g(n)) * f[n] - (1 + g(n - 1)) * f[n - 1]) / (1 + g(n + 1)) end
-  local slope = (f[last] - f[last - 1]) / h
-  local mass = 2 * (f[last] / slope - last * h)
-  return function(r)
-    local n, s = math.modf(r / h)
-    if n >= last then return 1 + mass / (2 * r) end
-    if n == 0 then return 1 / slope end
-    local outer, inner = (s + 1) * f[n + 2] - (s - 2) * f[n - 1], (s - 1) * f[n] - s * f[n + 1]
-    return (s * (s - 1) * outer / 6 + (s + 1) * (s - 2) * inner / 2) / (slope * r)
-  end,
-    mass
-end
-
 local function run(eta)
-  local psi, mass = conformal_factor(eta)
-  local function gamma(x, y, z)
-    local g = psi(math.sqrt(x * x + y * y + z * z)) ^ 4
-    return { { g, 0, 0 }, { 0, g, 0 }, { 0, 0, g } }
-  end
   local function chi(x, y, z) return eta * math.exp(-x * x - y * y - z * z) end
   local sim = ylem.simulation {
     grid = ylem.grid { n = p.n, length = p.length, stretch = p.stretch, symmetry = "spherical" },
     fluid = false,
     matter = { ylem.matter.scalar { name = "chi" } },
-    initial = ylem.initial.adm { gamma = gamma, fields = { chi = chi }, centre = { 0, 0, 0 } },
+    initial = ylem.initial.constrained { fields = { chi = chi }, centre = { 0, 0, 0 } },
     slicing = ylem.slicing.one_plus_log { reference = "none" },
     fields = { tau = function(u) return u.alpha end },
     output = ("%s/eta_%g"):format(p.output, eta),
@@ -56,7 +33,7 @@ local function run(eta)
   sim:stop_when(ylem.stop.dispersal())
   local result = sim:run { to = p.to, progress = false }
   local hole = result.horizon and (", mass %.4f"):format(result.horizon.mass) or ""
-  print(("η = %g, ADM mass %.4f: %s at t = %.2f%s"):format(eta, mass, result.reason, result.t, hole))
+  print(("η = %g, ADM mass %.4f: %s at t = %.2f%s"):format(eta, sim.initial.mass, result.reason, result.t, hole))
   return ylem.output.read_series(sim.output .. "/series.csv"), result.horizon and "line" or "dashed"
 end
 

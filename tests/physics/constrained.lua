@@ -140,7 +140,8 @@ end)
 t.slow("the most that a refusal allows is where the branches meet", function()
   local _, message = pcall(solved, sphere(50), { contrast = bump(1) })
   local most = tonumber(message:match "only about ([%d.]+)")
-  local function psi(branch) return centre(solved(sphere(50), { contrast = bump(0.99 * most), branch = branch }), "psi") end
+  local contrast = bump(0.99 * most)
+  local function psi(branch) return centre(solved(sphere(50), { contrast = contrast, branch = branch }), "psi") end
   local gap = psi "strong" - psi "weak"
   t.below(0.01, gap)
   t.below(gap, 0.15)

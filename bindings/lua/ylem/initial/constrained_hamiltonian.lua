@@ -79,7 +79,7 @@ local function best_load(slice)
   local stiffness = mean(slice, function(u) return -8 * u.psi * u.phi * calculus.laplacian(u.psi) end)
   local load = stiffness / mean(slice, function(u) return u.psi * u.phi * source(u) end)
   if load > 0 and load < math.huge then return load end
-  check.fail "the Hamiltonian constraint cannot be solved: the matter must be resolved by the grid, and lie inside the box"
+  check.fail "the Hamiltonian constraint cannot be solved: the matter must lie in the box, and be resolved"
 end
 
 ---Solves 8 ∇²ψ + λ Q = 0 with Q from the present ψ. Where Q < 0 it is linearised, which keeps ψ positive.

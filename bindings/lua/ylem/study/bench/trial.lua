@@ -1,0 +1,96 @@
+-- One gauge on one of the bench's problems.
+local core = require "ylem.core"
+local covariant = require "ylem.formula.covariant"
+local simulation = require "ylem.sim.simulation"
+
+---@alias ylem.BenchCurve { x: number[], y: number[] }
+---@alias ylem.BenchCase { name: string, n: integer, to: number, amplitude?: number, symmetry?: string, stretch?: number }
+
+---@class ylem.BenchProblem
+---@field setup fun(case: ylem.BenchCase): table the options of ylem.simulation, but for the gauge
+---@field rules fun(): function[]
+---@field observe fun(sim: ylem.Simulation, log: ylem.BenchLog, is_last?: boolean) after every step
+---@field norm fun(sim: ylem.Simulation, constraint: function): number
+---@field slice_times fun(case: ylem.BenchCase): number[]
+---@field slice fun(sim: ylem.Simulation, log: ylem.BenchLog): ylem.BenchCurve in invariant coordinates
+---@field window fun(): number[], number[] the ranges of its picture
+---@field reference? fun(case: ylem.BenchCase): table where there is no exact solution
+---@field error? fun(log: ylem.BenchLog, reference: table): number
+
+---@class ylem.BenchLog the columns of a row, and what the problem keeps for itself
+---@field reason string
+---@field slices ylem.BenchCurve[]
+---@field marks ylem.BenchCurve events that are the same in every gauge
+
+-- A run has stalled after this many steps for each central cell that light would cross in flat space.
+local MOST_STEPS_A_CELL = 10
+
+local function hamiltonian(u) return u.hamiltonian end
+local function momentum(u) return math.sqrt(covariant.dot(u, u.momentum, u.momentum)) end
+
+---@param failure any
+---@return string
+local function without_place(failure) return (tostring(failure):gsub("^[^\n]-:%d+: ", "")) end
+
+---Returns a function that looks at the present slice, and gives the reason to stop, if there is one.
+---@param problem ylem.BenchProblem
+---@param case ylem.BenchCase
+---@param sim ylem.Simulation
+---@param log ylem.BenchLog
+---@return fun(): string?
+local function watcher(problem, case, sim, log)
+  local times, rules, next_slice = problem.slice_times(case), problem.rules(), 1
+  local most_steps = MOST_STEPS_A_CELL * math.max(1, case.to / sim.grid.spacing)
+  return function()
+    problem.observe(sim, log)
+    if sim.t >= (times[next_slice] or math.huge) then table.insert(log.slices, problem.slice(sim, log)) end
+    while sim.t >= (times[next_slice] or math.huge) do next_slice = next_slice + 1 end
+    for _, rule in ipairs(sim.steps > 0 and rules or {}) do
+      local reason = rule(sim)
+      if reason then return reason end
+    end
+    return sim.steps > most_steps and "stalled" or nil
+  end
+end
+
+---Runs to the end, and times the steps apart from the measurements.
+---@param sim ylem.Simulation
+---@param to number
+---@param watch fun(): string?
+---@param log ylem.BenchLog
+local function evolve(sim, to, watch, log)
+  watch()
+  local resumed = core.clock()
+  log.seconds = 0
+  sim:stop_when(function()
+    log.seconds = log.seconds + core.clock() - resumed
+    local reason = watch()
+    resumed = core.clock()
+    return reason
+  end)
+  local survived, result = pcall(sim.run, sim, { to = to, progress = false })
+  log.reason = survived and result.reason or sim.steps == 0 and "refused" or "breakdown"
+  log.message = not survived and without_place(result) or nil
+end
+
+---@param problem ylem.BenchProblem
+---@param case ylem.BenchCase
+---@param gauge { slicing: any, shift: any }
+---@return ylem.BenchLog
+return function(problem, case, gauge)
+  local options, log = problem.setup(case), { slices = {}, marks = { x = {}, y = {} } }
+  options.slicing, options.shift = gauge.slicing, gauge.shift
+  local is_accepted, sim = pcall(simulation.new, options)
+  if not is_accepted then return { reason = "refused", message = without_place(sim) } end
+  evolve(sim, case.to, watcher(problem, case, sim, log), log)
+  if log.reason == "refused" then
+    log = { reason = log.reason, message = log.message }
+  else
+    problem.observe(sim, log, true)
+    log.last_slice = problem.slice(sim, log)
+    log.t, log.steps = sim.t, sim.steps
+    log.hamiltonian, log.momentum = problem.norm(sim, hamiltonian), problem.norm(sim, momentum)
+  end
+  sim:close()
+  return log
+end

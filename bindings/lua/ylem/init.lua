@@ -70,7 +70,11 @@ local ylem = namespace("ylem", {
   stop = namespace("ylem.stop", require "ylem.analysis.stop"),
   output = namespace("ylem.output", require "ylem.output.init"),
   plot = namespace("ylem.plot", require "ylem.plot.init"),
-  study = namespace("ylem.study", { threshold = require "ylem.study.threshold", mass = require "ylem.study.mass", gauges = require "ylem.study.gauges" }),
+  study = namespace("ylem.study", {
+    threshold = require "ylem.study.threshold",
+    mass = require "ylem.study.mass",
+    gauges = require "ylem.study.gauges",
+  }),
   threshold = require "ylem.study.bisection",
   scan = require "ylem.study.scan",
   fit_line = require "ylem.study.fit",

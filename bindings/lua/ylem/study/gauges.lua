@@ -1,6 +1,7 @@
 -- ylem.study.gauges: each slicing with each shift, on a set of standard problems.
 local Gauge = require "ylem.gauge.gauge"
 local check = require "ylem.util.check"
+local core = require "ylem.core"
 local findings = require "ylem.study.bench.findings"
 local gauge_wave = require "ylem.study.bench.gauge_wave"
 local peak = require "ylem.study.bench.peak"
@@ -95,13 +96,13 @@ end
 ---Runs each job's `task`, and gives its outcome to its `take`.
 ---@param jobs { task: function, take: fun(outcome: ylem.Outcome) }[]
 local function run_all(jobs)
-  local tasks, done = {}, 0
+  local tasks, done, is_shown = {}, 0, not process.quiet and core.terminal_size(2)
   for index, job in ipairs(jobs) do
     tasks[index] = function() return process.silently(job.task) end
   end
   workers.map(tasks, function(index, outcome)
     done = done + 1
-    if not process.quiet then process.status(done < #jobs and ("%d of %d runs"):format(done, #jobs) or "") end
+    if is_shown then process.status(done < #jobs and ("%d of %d runs"):format(done, #jobs) or "") end
     jobs[index].take(outcome)
   end)
 end
@@ -112,7 +113,9 @@ end
 local function reference_job(case, references)
   local function take(outcome)
     references[case.name] = outcome.value
-    if outcome.failure then process.warn("%s has no errors, as its reference failed: %s", case.name, outcome.failure) end
+    if outcome.failure then
+      process.warn("%s has no errors, as its reference failed: %s", case.name, outcome.failure)
+    end
   end
   return { task = function() return PROBLEMS[case.name][1].reference(case) end, take = take }
 end

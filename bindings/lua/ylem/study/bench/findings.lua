@@ -6,11 +6,23 @@ local findings = {}
 
 ---@class ylem.Bench
 ---@field rows table<string, number|string>[]
+---@field problems ylem.BenchCase[]
 ---@field references table<string, { tau: number[], rho0: number[] }>
 local Bench = check.class "the result of ylem.study.gauges"
 
-local MEASURES =
-  { "t", "reason", "tau", "horizon_t", "horizon_mass", "hamiltonian", "momentum", "error", "steps", "seconds", "message" }
+local MEASURES = {
+  "t",
+  "reason",
+  "tau",
+  "horizon_t",
+  "horizon_mass",
+  "hamiltonian",
+  "momentum",
+  "error",
+  "steps",
+  "seconds",
+  "message",
+}
 
 -- Of the printed table: the key, the heading and the format. Text is set to the left.
 local PRINTED = {
@@ -46,7 +58,8 @@ local function add_column(lines, rows, key, heading, format)
   end
   for index, cell in ipairs(is_used and cells or {}) do
     local padding = (" "):rep(width - width_of(cell))
-    lines[index] = (lines[index] and lines[index] .. "  " or "") .. (format == "%s" and cell .. padding or padding .. cell)
+    lines[index] = (lines[index] and lines[index] .. "  " or "")
+      .. (format == "%s" and cell .. padding or padding .. cell)
   end
 end
 
@@ -58,7 +71,9 @@ local function tabulate(rows)
     add_column(lines, rows, column[1], place == 1 and rows[1].problem:upper() or column[2], column[3])
   end
   for _, row in ipairs(rows) do
-    if row.message then table.insert(lines, ("  %s: %s"):format(row.gauge, row.message)) end
+    if row.message then
+      table.insert(lines, ("  %s: %s"):format(row.gauge, row.message:match "^(.-)%. " or row.message))
+    end
   end
   return (table.concat(lines, "\n"):gsub(" +\n", "\n"):gsub(" +$", ""))
 end
@@ -88,15 +103,16 @@ end
 ---@return ylem.Lines
 local function chart_of(trial)
   local problem, log, curves = trial.problem, trial.log, {}
-  local function add(curve, colour, width, label)
-    table.insert(curves, { x = curve.x, y = curve.y, colour = colour, width = width, label = label })
+  local function add(curve, colour, width)
+    table.insert(curves, { x = curve.x, y = curve.y, colour = colour, width = width })
   end
   for _, slice in ipairs(log.slices or {}) do add(slice, SLICE, 0.6) end
   add(log.last_slice or { x = {}, y = {} }, LAST_SLICE, 1)
-  if log.marks and log.marks.x[1] then add(log.marks, MARK, 1.5, problem.marks) end
-  local chart = { curves = curves, xlabel = problem.xlabel, ylabel = problem.ylabel, legend = "bottom right" }
+  local marks = problem.exact_marks and problem.exact_marks(trial.case) or log.marks
+  if marks and marks.x[1] then add(marks, MARK, 1.5) end
+  local chart = { curves = curves, xlabel = problem.xlabel, ylabel = problem.ylabel }
   chart.title = ("%s: %s"):format(trial.gauge.name, log.reason)
-  chart.xrange, chart.yrange = problem.window()
+  chart.xrange, chart.yrange = problem.window(trial.case)
   return chart
 end
 
@@ -108,8 +124,9 @@ local function draw(trials, files)
   for index, trial in ipairs(trials) do
     table.insert(charts, chart_of(trial))
     if (trials[index + 1] or {}).case ~= trial.case then
-      local name = trial.case.name
-      plot.panels { charts = charts, title = name .. ": the slices, with the last in black", file = files:path(name .. ".png") }
+      local name, marks = trial.case.name, trial.problem.marks
+      local title = ("%s: slices, with the last in black%s"):format(name, marks and " and " .. marks .. " in red" or "")
+      plot.panels { charts = charts, title = title, file = files:path(name .. ".png") }
       charts = {}
     end
   end

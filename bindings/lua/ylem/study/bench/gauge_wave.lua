@@ -8,7 +8,7 @@ local stop = require "ylem.analysis.stop"
 
 local wave = { xlabel = "Minkowski X", ylabel = "Minkowski T" }
 
-local TURN, SLICES = 2 * math.pi, 12
+local TURN = 2 * math.pi
 local FRACTION = check.kind("a number between 0 and 1", function(v) return check.positive.accepts(v) and v < 1 end)
 
 wave.OPTIONS = {
@@ -37,7 +37,10 @@ local function embedding(A)
       rate = function(u) return u.alpha * math.cosh(u.bench_rapidity) end,
       initial = function(u) return -ripple(u) end,
     },
-    bench_offset = { rate = function(u) return u.alpha * math.sinh(u.bench_rapidity) + u.beta[1] end, initial = ripple },
+    bench_offset = {
+      rate = function(u) return u.alpha * math.sinh(u.bench_rapidity) + u.beta[1] end,
+      initial = ripple,
+    },
   }
 end
 
@@ -62,12 +65,9 @@ end
 function wave.rules() return { stop.coordinate_shock() } end
 
 ---The first crossing only: over many, the ripples would be too small to see.
----@return number[]
-function wave.slice_times()
-  local times = {}
-  for index = 0, SLICES do times[index + 1] = index / SLICES end
-  return times
-end
+---@param share number
+---@return number
+function wave.slice_time(share) return share end
 
 ---How far the metric is from the one that Minkowski's induces on the slice.
 ---@param u table

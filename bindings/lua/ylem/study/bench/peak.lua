@@ -3,17 +3,16 @@ local calculus = require "ylem.formula.calculus"
 local check = require "ylem.util.check"
 local grids = require "ylem.grid"
 local horizon_crossing = require "ylem.initial.horizon_crossing"
+local horizons = require "ylem.analysis.horizon"
 local profiles = require "ylem.profile.init"
 local simulation = require "ylem.sim.simulation"
 local slicings = require "ylem.gauge.slicing"
 local stop = require "ylem.analysis.stop"
 
-local peak = { xlabel = "areal radius", ylabel = "the fluid's proper time", marks = "apparent horizon" }
+local peak = { xlabel = "areal radius", ylabel = "the fluid's proper time", marks = "any apparent horizon" }
 
-local LENGTH, SLICES = 8, 14
+local LENGTH = 8
 local LEAST_REFERENCE_CELLS = 400
--- Past this many times its initial value, the central density is on its way to the singularity.
-local DENSEST = 10
 
 ---@param defaults { amplitude: number, n: integer, stretch: number }
 ---@return ylem.Schema
@@ -50,13 +49,10 @@ end
 function peak.rules() return { stop.coordinate_shock(), stop.dispersal() } end
 
 ---Evenly spaced in the background's conformal time, more or less.
+---@param share number
 ---@param case ylem.BenchCase
----@return number[]
-function peak.slice_times(case)
-  local times = {}
-  for index = 0, SLICES do times[index + 1] = case.to * (index / SLICES) ^ 2 end
-  return times
-end
+---@return number
+function peak.slice_time(share, case) return case.to * share ^ 2 end
 
 ---@param sim ylem.Simulation
 ---@param log ylem.BenchLog
@@ -70,7 +66,8 @@ end
 ---@param log ylem.BenchLog
 function peak.observe(sim, log)
   read_centre(sim, log)
-  local horizon = sim.steps % 4 == 0 and sim:horizon()
+  local is_due = sim.steps % 8 == 0 or not log.horizon_t and horizons.is_near(sim)
+  local horizon = is_due and sim:horizon()
   if not horizon then return end
   log.horizon_t, log.horizon_mass = log.horizon_t or sim.t, log.horizon_mass or horizon.mass
   table.insert(log.marks.x, 2 * horizon.irreducible_mass)
@@ -80,7 +77,7 @@ end
 ---@param sim ylem.Simulation
 ---@return ylem.BenchCurve
 function peak.slice(sim)
-  local along = { range = { 0, LENGTH / 4 } }
+  local along = { range = { 0, 0.4 * LENGTH } }
   local function areal_radius(u) return u.x * math.sqrt(u.metric[2][2]) end
   return { x = sim:line(areal_radius, along).values, y = sim:line("bench_tau", along).values }
 end
@@ -96,7 +93,7 @@ function peak.norm(sim, constraint)
   return sim:rms(function(u) return constraint(u) / (16 * math.pi * u.rho + 2 / 3 * u.K ^ 2) end)
 end
 
----ρ₀(τ) at the centre, on a spherical grid that is at least twice as fine.
+---ρ₀(τ) at the centre, on a spherical grid that is at least twice as fine, until a horizon forms or the peak disperses.
 ---@param case ylem.BenchCase
 ---@return { tau: number[], rho0: number[] }
 function peak.reference(case)
@@ -105,10 +102,7 @@ function peak.reference(case)
   options.slicing = slicings.one_plus_log()
   local sim, log = simulation.new(options), {}
   sim:every({ steps = 1 }, function() read_centre(sim, log) end)
-  sim:stop_when(function()
-    local rho0 = log.centre.rho0
-    return rho0[#rho0] > DENSEST * rho0[1] and "density" or nil
-  end)
+  sim:stop_when(stop.horizon())
   for _, rule in ipairs(peak.rules()) do sim:stop_when(rule) end
   sim:run { to = case.to, progress = false }
   sim:close()

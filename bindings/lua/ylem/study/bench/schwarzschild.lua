@@ -5,10 +5,10 @@ local check = require "ylem.util.check"
 local grids = require "ylem.grid"
 local stop = require "ylem.analysis.stop"
 
-local hole = { xlabel = "areal radius R / M", ylabel = "Kerr-Schild time (v − R) / M", marks = "event horizon" }
+local hole = { xlabel = "areal radius R / M", ylabel = "Kerr-Schild time (v − R) / M", marks = "the event horizon" }
 
--- Measurements end at the radius OUTER, which no signal from the box's edge reaches in the default time.
-local LENGTH, OUTER, SLICES = 160, 10, 14
+-- Measurements end at the radius OUTER, which no light from the box's edge reaches in the default time.
+local LENGTH, OUTER = 160, 10
 local ALONG = { range = { OUTER / 400, OUTER }, points = 400 }
 
 hole.OPTIONS = {
@@ -35,13 +35,10 @@ end
 ---@return function[]
 function hole.rules() return { stop.coordinate_shock() } end
 
+---@param share number
 ---@param case ylem.BenchCase
----@return number[]
-function hole.slice_times(case)
-  local times = {}
-  for index = 0, SLICES do times[index + 1] = case.to * (index / SLICES) ^ 2 end
-  return times
-end
+---@return number
+function hole.slice_time(share, case) return case.to * share ^ 2 end
 
 -- These formulas hold on the x axis.
 local function areal_radius(u) return u.x * math.sqrt(u.metric[2][2]) end
@@ -80,20 +77,28 @@ local function follow_advanced_time(sim, log)
   log.anchor = { t = sim.t, v = v, rate = rate }
 end
 
+---Follows the normal observer who starts at the throat, dr/dt = −β, by Heun's method. It stands in for a centre.
+---@param sim ylem.Simulation
+---@param log ylem.BenchLog
+local function follow_throat(sim, log)
+  local last = log.throat or { t = sim.t, r = 0.5, beta = 0 }
+  local dt = sim.t - last.t
+  local beta = sim:at("beta_x", last.r - dt * last.beta, 0, 0)
+  log.throat = { t = sim.t, r = last.r - dt * (beta + last.beta) / 2, beta = beta }
+end
+
 ---@param sim ylem.Simulation
 ---@param log ylem.BenchLog
 ---@param is_last? boolean
 function hole.observe(sim, log, is_last)
   follow_advanced_time(sim, log)
+  follow_throat(sim, log)
   if sim.steps % 20 > 0 and not is_last then return end
   for _, M in ipairs(outside(sim, mass)) do log.error = math.max(log.error or 0, math.abs(M - 1)) end
-  local R, throat = sim:line(areal_radius, ALONG), ALONG.points
-  while throat > 1 and R.values[throat - 1] < R.values[throat] do throat = throat - 1 end
-  log.tau = sim:at("bench_tau", R.x[throat], 0, 0)
-  log.marks = { x = { 2, 2 }, y = select(2, hole.window()) }
+  log.tau = sim:at("bench_tau", log.throat.r, 0, 0)
 end
 
----The slice from OUTER in to its throat.
+---The slice from OUTER in to the throat's observer.
 ---@param sim ylem.Simulation
 ---@param log ylem.BenchLog
 ---@return ylem.BenchCurve
@@ -103,14 +108,19 @@ function hole.slice(sim, log)
   for index = ALONG.points, 2, -1 do
     table.insert(curve.x, R.values[index])
     table.insert(curve.y, v - R.values[index])
-    if slope[index - 1] <= 0 or R.values[index - 1] > R.values[index] then break end
+    if slope[index - 1] <= 0 or R.x[index - 1] < log.throat.r then break end
     v = v - (R.x[index] - R.x[index - 1]) * (slope[index] + slope[index - 1]) / 2
   end
   return curve
 end
 
+---@param case ylem.BenchCase
 ---@return number[] xrange, number[] yrange
-function hole.window() return { 0, 8 }, { -8, 24 } end
+function hole.window(case) return { 0, 8 }, { -8, case.to + 4 } end
+
+---@param case ylem.BenchCase
+---@return ylem.BenchCurve
+function hole.exact_marks(case) return { x = { 2, 2 }, y = select(2, hole.window(case)) } end
 
 ---The rms of a constraint along the radius, outside the horizon.
 ---@param sim ylem.Simulation

@@ -11,9 +11,10 @@ local simulation = require "ylem.sim.simulation"
 ---@field rules fun(): function[]
 ---@field observe fun(sim: ylem.Simulation, log: ylem.BenchLog, is_last?: boolean) after every step
 ---@field norm fun(sim: ylem.Simulation, constraint: function): number
----@field slice_times fun(case: ylem.BenchCase): number[]
+---@field slice_time fun(share: number, case: ylem.BenchCase): number when to keep a slice, for shares from 0 to 1
 ---@field slice fun(sim: ylem.Simulation, log: ylem.BenchLog): ylem.BenchCurve in invariant coordinates
----@field window fun(): number[], number[] the ranges of its picture
+---@field window fun(case: ylem.BenchCase): number[], number[] the ranges of its picture
+---@field exact_marks? fun(case: ylem.BenchCase): ylem.BenchCurve in place of the log's
 ---@field reference? fun(case: ylem.BenchCase): table where there is no exact solution
 ---@field error? fun(log: ylem.BenchLog, reference: table): number
 
@@ -24,6 +25,7 @@ local simulation = require "ylem.sim.simulation"
 
 -- A run has stalled after this many steps for each central cell that light would cross in flat space.
 local MOST_STEPS_A_CELL = 10
+local SLICES = 14
 
 local function hamiltonian(u) return u.hamiltonian end
 local function momentum(u) return math.sqrt(covariant.dot(u, u.momentum, u.momentum)) end
@@ -39,12 +41,13 @@ local function without_place(failure) return (tostring(failure):gsub("^[^\n]-:%d
 ---@param log ylem.BenchLog
 ---@return fun(): string?
 local function watcher(problem, case, sim, log)
-  local times, rules, next_slice = problem.slice_times(case), problem.rules(), 1
+  local rules, kept = problem.rules(), 0
+  local function is_slice_due() return kept <= SLICES and sim.t >= problem.slice_time(kept / SLICES, case) end
   local most_steps = MOST_STEPS_A_CELL * math.max(1, case.to / sim.grid.spacing)
   return function()
     problem.observe(sim, log)
-    if sim.t >= (times[next_slice] or math.huge) then table.insert(log.slices, problem.slice(sim, log)) end
-    while sim.t >= (times[next_slice] or math.huge) do next_slice = next_slice + 1 end
+    if is_slice_due() then table.insert(log.slices, problem.slice(sim, log)) end
+    while is_slice_due() do kept = kept + 1 end
     for _, rule in ipairs(sim.steps > 0 and rules or {}) do
       local reason = rule(sim)
       if reason then return reason end

@@ -131,6 +131,13 @@ local SOUND = {
   -- Each is refused at its last check, as a study takes too long to repeat.
   ["ylem.study.threshold"] = { { profile = one, low = 0, high = 1, tolerance = 0.1, grid = { n = 16, length = 8 } } },
   ["ylem.study.mass"] = { { profile = ylem.profile.cartesian(one), tolerance = 0.1, to = 1, epsilon = 0.1 } },
+  ["ylem.study.gauges"] = {
+    {
+      slicings = { one },
+      shifts = { ylem.shift.zero },
+      problems = { { name = "gauge_wave", amplitude = 0.1 }, "schwarzschild", "gauge_wave", "schwarzschild" },
+    },
+  },
   ["ylem.fit_line"] = { { 1, 2, 3 }, { 1, 2, 4 } },
   ["ylem.where"] = { 1, 2, 3 },
   ["ylem.less"] = { 1, 2 },
@@ -200,6 +207,8 @@ local function attempt(name, call, arguments)
   if type(arguments) ~= "table" or getmetatable(arguments) then return end
   local to = name == "sim:run" and type(arguments[1]) == "table" and rawget(arguments[1], "to")
   if type(to) == "number" and to > 1 then return end -- a long run is no mistake
+  local is_bare = arguments[1] == nil or type(arguments[1]) == "table" and not next(arguments[1])
+  if name == "ylem.study.gauges" and is_bare then return end -- nor is the whole bench
   local passed, message = pcall(function()
     if name:find "^sim:" then
       call(sim, unpack(arguments, 1, 4))

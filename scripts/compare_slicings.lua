@@ -1,58 +1,35 @@
--- Runs one collapse under each shipped slicing, and tabulates how each fares. It takes a few seconds.
--- To enter a slicing of your own, add a line to the list below.
+-- Runs each shipped slicing on the gauge bench, tabulates how each fares, and draws its slices. One collapse takes a few
+-- seconds, and all the problems half a minute. To enter a slicing of your own, add a line to the list below.
 local ylem = require "ylem"
 
 local p = ylem.params {
-  amplitude = 0.8, -- of the Gaussian ζ
-  symmetry = "spherical", -- none, octant, axial or spherical
-  n = 200, -- cells across the whole box
-  stretch = 4, -- how much finer the centre is than a uniform grid
+  amplitude = 0.8, -- of the collapse's Gaussian ζ
+  symmetry = "spherical", -- of the collapse: none, octant, axial or spherical
+  n = 200, -- cells across the collapse's whole box
+  stretch = 4, -- how much finer its centre is than a uniform grid
   reference = "far", -- what K is measured against: far, mean or none
   shift = "zero", -- or gamma_driver
-  to = 30, -- the final time
+  to = 30, -- the collapse's final time
+  all = false, -- whether to add a dispersal, a near-critical case, a Schwarzschild hole and a gauge wave
+  output = ylem.output.fresh_folder "out/slicings",
 }
 
 local against = { reference = p.reference }
 local slicings = {
-  { "cosmological", ylem.slicing.cosmological(against) },
-  { "harmonic", ylem.slicing.harmonic(against) },
-  { "one_plus_log", ylem.slicing.one_plus_log(against) },
-  { "shock_avoiding", ylem.slicing.shock_avoiding(against) },
-  { "bona_masso f=1/α", ylem.slicing.bona_masso(function(alpha) return 1 / alpha end, against) },
-  { "geodesic", ylem.slicing.geodesic(against) },
+  ylem.slicing.cosmological(against),
+  ylem.slicing.harmonic(against),
+  ylem.slicing.one_plus_log(against),
+  ylem.slicing.shock_avoiding(against),
+  { name = "bona_masso f=1/α", rate = ylem.slicing.bona_masso(function(alpha) return 1 / alpha end, against).rate },
+  ylem.slicing.geodesic(against),
 }
 
--- The Hamiltonian constraint, as a share of its largest terms.
-local function violation(u) return math.abs(u.hamiltonian) / (16 * math.pi * u.rho + 2 / 3 * u.K ^ 2) end
-
-local function try(slicing)
-  local sim = ylem.simulation {
-    grid = ylem.grid { n = p.n, length = 8, symmetry = p.symmetry, stretch = p.stretch },
-    initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = p.amplitude } },
-    slicing = slicing,
-    shift = ylem.shift[p.shift](),
-  }
-  local first
-  sim:every({ steps = 1 }, function() first = first or sim:horizon() end)
-  sim:stop_when(ylem.stop.coordinate_shock())
-  sim:stop_when(ylem.stop.dispersal())
-  -- A run that breaks down raises an error, and keeps its last good state.
-  local survived, result = pcall(sim.run, sim, { to = p.to, progress = false })
-  return first, sim.t, survived and result.reason or "breakdown", sim:rms(violation)
-end
-
-local ROW = "%9s %9s %9s  %-17s %11s  %s"
-print(ROW:format("horizon t", "mass", "lasted to", "stopped by", "constraint", "slicing"))
-for _, entry in ipairs(slicings) do
-  local first, t, reason, constraint = try(entry[2])
-  print(
-    ROW:format(
-      first and ("%.3f"):format(first.t) or "none",
-      first and ("%.4f"):format(first.mass) or "",
-      ("%.3f"):format(t),
-      reason,
-      ("%.1e"):format(constraint),
-      entry[1]
-    )
-  )
-end
+local collapse =
+  { name = "collapse", amplitude = p.amplitude, symmetry = p.symmetry, n = p.n, stretch = p.stretch, to = p.to }
+print(ylem.study.gauges {
+  slicings = slicings,
+  shifts = { ylem.shift[p.shift]() },
+  problems = p.all and { collapse, "dispersal", "near_critical", "schwarzschild", "gauge_wave" } or { collapse },
+  output = p.output,
+})
+print(("\nThe rows and the pictures are in %s"):format(p.output))

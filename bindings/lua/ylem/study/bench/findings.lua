@@ -111,7 +111,10 @@ local function chart_of(trial)
   local marks = problem.exact_marks and problem.exact_marks(trial.case) or log.marks
   if marks and marks.x[1] then add(marks, MARK, 1.5) end
   local chart = { curves = curves, xlabel = problem.xlabel, ylabel = problem.ylabel }
-  chart.title = ("%s: %s"):format(trial.gauge.name, log.reason)
+  chart.title = ("%s\n%s"):format(
+    trial.gauge.name,
+    log.t and ("to t = %.3g (%s)"):format(log.t, log.reason) or log.reason
+  )
   chart.xrange, chart.yrange = problem.window(trial.case)
   return chart
 end

@@ -9,6 +9,8 @@ local hole = { xlabel = "areal radius R / M", ylabel = "Kerr-Schild time (v − 
 
 -- Measurements end at the radius OUTER, which no light from the box's edge reaches in the default time.
 local LENGTH, OUTER = 160, 10
+local THROAT = 0.5 -- its isotropic radius, M/2
+local LEAST_CELLS = 4 -- between the puncture and a place that can be read
 local ALONG = { range = { OUTER / 400, OUTER }, points = 400 }
 
 hole.OPTIONS = {
@@ -21,7 +23,7 @@ hole.OPTIONS = {
 ---@return table options of ylem.simulation
 function hole.setup(case)
   local function gamma(x, y, z)
-    local g = (1 + 0.5 / math.sqrt(x * x + y * y + z * z)) ^ 4
+    local g = (1 + THROAT / math.sqrt(x * x + y * y + z * z)) ^ 4
     return { { g, 0, 0 }, { 0, g, 0 }, { 0, 0, g } }
   end
   return {
@@ -77,14 +79,17 @@ local function follow_advanced_time(sim, log)
   log.anchor = { t = sim.t, v = v, rate = rate }
 end
 
----Follows the normal observer who starts at the throat, dr/dt = −β, by Heun's method. It stands in for a centre.
+---Follows the normal observer who starts at the throat, dr/dt = −β, by Heun's method. It stands in for a centre,
+---until a shift has drawn it so near the puncture that the cells do not resolve it.
 ---@param sim ylem.Simulation
 ---@param log ylem.BenchLog
 local function follow_throat(sim, log)
-  local last = log.throat or { t = sim.t, r = 0.5, beta = 0 }
+  local last = log.throat or { t = sim.t, r = THROAT, beta = 0 }
+  if last.r < math.min(THROAT, LEAST_CELLS * sim.grid.spacing) then return end
   local dt = sim.t - last.t
   local beta = sim:at("beta_x", last.r - dt * last.beta, 0, 0)
   log.throat = { t = sim.t, r = last.r - dt * (beta + last.beta) / 2, beta = beta }
+  log.tau = sim:at("bench_tau", log.throat.r, 0, 0)
 end
 
 ---@param sim ylem.Simulation
@@ -95,7 +100,6 @@ function hole.observe(sim, log, is_last)
   follow_throat(sim, log)
   if sim.steps % 20 > 0 and not is_last then return end
   for _, M in ipairs(outside(sim, mass)) do log.error = math.max(log.error or 0, math.abs(M - 1)) end
-  log.tau = sim:at("bench_tau", log.throat.r, 0, 0)
 end
 
 ---The slice from OUTER in to the throat's observer.

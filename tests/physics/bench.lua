@@ -73,6 +73,12 @@ t.test("gauges that are refused, break down or stall are rows, which the files h
   t.contains(t.read(output .. "/gauge_wave.png"), "PNG")
 end)
 
+t.test("a slicing that gives the lapse runs on the gauge wave, and one whose lapse vanishes is frozen", function()
+  local wave = { name = "gauge_wave", amplitude = 0.01, n = 24, to = 0.1 }
+  t.equal(row_of(wave, { lapse = function(u) return u.W ^ -3 end }).reason, "time")
+  t.equal(row_of(wave, { lapse = function() return 0 end }).reason, "frozen")
+end)
+
 t.test("the default slicings are those of ylem.slicing that need no argument", function()
   local listed = tostring(ylem.study.gauges { problems = { { name = "gauge_wave", n = 16, to = 0.01 } } })
   for name in pairs(ylem.slicing) do t.equal(listed:find(name) ~= nil, name ~= "bona_masso") end

@@ -15,7 +15,14 @@ local slicings = require "ylem.gauge.slicing"
 local text = require "ylem.util.text"
 local workers = require "ylem.util.workers"
 
----@alias ylem.BenchGauge { slicing: any, shift: any, name: string, slicing_name: string, shift_name: string }
+---@class ylem.BenchGauge
+---@field slicing any as it was given
+---@field shift any
+---@field is_lapse_given boolean directly or by an equation, and not by its rate
+---@field name string
+---@field slicing_name string
+---@field shift_name string
+
 ---@alias ylem.BenchTrial { problem: ylem.BenchProblem, case: ylem.BenchCase, gauge: ylem.BenchGauge, log: ylem.BenchLog }
 
 local WHAT = "ylem.study.gauges"
@@ -60,7 +67,7 @@ local function read_gauges(given)
   for j, shift in ipairs(given.shifts) do
     for i, slicing in ipairs(given.slicings or shipped_slicings()) do
       local read = Gauge.new(slicing, shift, {}, {})
-      local gauge = { slicing = slicing, shift = shift }
+      local gauge = { slicing = slicing, shift = shift, is_lapse_given = not read.slicing.rate }
       gauge.slicing_name, gauge.shift_name = read.slicing.name or "slicing " .. i, read.shift.name or "shift " .. j
       gauge.name = gauge.slicing_name .. (read.shift.rate and ", " .. gauge.shift_name or "")
       table.insert(gauges, gauge)

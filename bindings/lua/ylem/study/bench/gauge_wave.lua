@@ -45,8 +45,9 @@ local function embedding(A)
 end
 
 ---@param case ylem.BenchCase
+---@param is_lapse_given? boolean by the slicing, so that the data have no say in it
 ---@return table options of ylem.simulation
-function wave.setup(case)
+function wave.setup(case, is_lapse_given)
   local A = case.amplitude
   local function H(x) return 1 - A * math.sin(TURN * x) end
   return {
@@ -55,7 +56,7 @@ function wave.setup(case)
     initial = adm {
       gamma = function(x) return diagonal(H(x), 1) end,
       K = function(x) return diagonal(-A * TURN * math.cos(TURN * x) / (2 * math.sqrt(H(x))), 0) end,
-      alpha = function(x) return math.sqrt(H(x)) end,
+      alpha = not is_lapse_given and function(x) return math.sqrt(H(x)) end or nil,
     },
     fields = embedding(A),
   }

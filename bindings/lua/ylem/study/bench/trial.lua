@@ -7,7 +7,7 @@ local simulation = require "ylem.sim.simulation"
 ---@alias ylem.BenchCase { name: string, n: integer, to: number, amplitude?: number, symmetry?: string, stretch?: number }
 
 ---@class ylem.BenchProblem
----@field setup fun(case: ylem.BenchCase): table the options of ylem.simulation, but for the gauge
+---@field setup fun(case: ylem.BenchCase, is_lapse_given?: boolean): table ylem.simulation's options, but the gauge
 ---@field rules fun(): function[]
 ---@field observe fun(sim: ylem.Simulation, log: ylem.BenchLog, is_last?: boolean) after every step
 ---@field norm fun(sim: ylem.Simulation, constraint: function): number
@@ -25,8 +25,11 @@ local simulation = require "ylem.sim.simulation"
 
 -- A run has stalled after this many steps for each central cell that light would cross in flat space.
 local MOST_STEPS_A_CELL = 10
+-- It is frozen once the lapse is below this everywhere. The data start with a lapse of about 1.
+local LEAST_LAPSE = 1e-3
 local SLICES = 14
 
+local function lapse_size(u) return math.abs(u.alpha) end
 local function hamiltonian(u) return u.hamiltonian end
 local function momentum(u) return math.sqrt(covariant.dot(u, u.momentum, u.momentum)) end
 
@@ -52,6 +55,7 @@ local function watcher(problem, case, sim, log)
       local reason = rule(sim)
       if reason then return reason end
     end
+    if sim.steps % 20 == 1 and sim:max(lapse_size) < LEAST_LAPSE then return "frozen" end
     return sim.steps > most_steps and "stalled" or nil
   end
 end
@@ -78,10 +82,10 @@ end
 
 ---@param problem ylem.BenchProblem
 ---@param case ylem.BenchCase
----@param gauge { slicing: any, shift: any }
+---@param gauge { slicing: any, shift: any, is_lapse_given: boolean }
 ---@return ylem.BenchLog
 return function(problem, case, gauge)
-  local options, log = problem.setup(case), { slices = {}, marks = { x = {}, y = {} } }
+  local options, log = problem.setup(case, gauge.is_lapse_given), { slices = {}, marks = { x = {}, y = {} } }
   options.slicing, options.shift = gauge.slicing, gauge.shift
   local is_accepted, sim = pcall(simulation.new, options)
   if not is_accepted then return { reason = "refused", message = without_place(sim) } end

@@ -1,5 +1,5 @@
 -- Runs each shipped slicing on the gauge bench, tabulates how each fares, and draws its slices. One collapse takes a few
--- seconds, and all the problems half a minute. To enter a slicing of your own, add a line to the list below.
+-- seconds, and all the problems about 20. To enter a slicing of your own, add a line to the list below.
 local ylem = require "ylem"
 
 local p = ylem.params {
@@ -22,6 +22,8 @@ local slicings = {
   ylem.slicing.shock_avoiding(against),
   { name = "bona_masso f=1/α", rate = ylem.slicing.bona_masso(function(alpha) return 1 / alpha end, against).rate },
   ylem.slicing.geodesic(against),
+  ylem.slicing.constant_mean_curvature(),
+  ylem.slicing.maximal(),
 }
 
 local collapse =

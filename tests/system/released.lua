@@ -36,7 +36,7 @@ t.test(
 )
 
 t.test("a script's own fields may have names that are built in today", function()
-  local sim = t.collapse { fields = { pressure = { rate = 1 }, delta_w = { rate = 2 } } }
+  local sim = t.collapse { fields = { pressure = { rate = 1 }, delta_w = { rate = 2 }, focusing = { rate = 0 } } }
   sim:run { to = 0.5 }
   t.near(sim:max "pressure" + sim:max "delta_w", 1.5, 1e-12)
 end)

@@ -63,7 +63,7 @@ end
 local function inspect(what, residual, field)
   local v, has_average = core.fields.v.first, false
   each_operation(residual, function(name, a)
-    local is_fluid = name == "field" and (a >= v and a < v + 3 or a == core.fields.delta_w.first)
+    local is_fluid = name == "field" and (a >= v and a < v + 3 or a == core.fields["δw"].first)
     local hidden = HIDDEN[is_fluid and "fluid" or name]
     if hidden and hidden[2][field.stands_for or field.first] then
       check.fail("%s reads %s, which cannot be differentiated by the unknown; write it out", what, hidden[1])

@@ -41,7 +41,8 @@ function variables.pressure(u, setting) return (setting.w + u["δw"]) * u.rho0 e
 ---@param setting ylem.Setting
 ---@return ylem.Value
 local function stress_trace(u, setting)
-  local fluid, parts = setting.w > 0 and u.E * u.W ^ 3 - u.rho0 + 3 * variables.pressure(u, setting) or 0, stress.of_parts(u, setting)
+  local fluid, parts =
+    setting.w > 0 and u.E * u.W ^ 3 - u.rho0 + 3 * variables.pressure(u, setting) or 0, stress.of_parts(u, setting)
   if not parts then return fluid end
   return fluid
     + u.W ^ 2 * sum(function(i)
@@ -101,6 +102,7 @@ local DERIVED = {
   curvature_contrast = function(u) return contrast(u.K) end,
 }
 
+local LATER_NAMES = { pressure = true, focusing = true, curvature_squared = true }
 local NOT_FIELDS = { far = true, rate = true, symmetry = true }
 
 ---Whether `u` has something of this name before any gauge adds to it.
@@ -111,7 +113,7 @@ function variables.is_built_in(name) return (core.fields[name] or DERIVED[name] 
 ---Whether a script's own field may not have this name. Names that came after release 0.1.0 give way to it.
 ---@param name string
 ---@return boolean
-function variables.is_reserved(name) return variables.is_built_in(name) and name ~= "pressure" end
+function variables.is_reserved(name) return variables.is_built_in(name) and not LATER_NAMES[name] end
 
 ---@param setting? ylem.Setting
 ---@return string[]

@@ -27,7 +27,7 @@ local PSI = "psi_x"
 local function unknown(sim, name)
   local own = gauge.setting(sim).own
   local field = core.fields[name] or own[name]
-  if not field or field.rank > 1 or name == "v" or name == "delta_w" then
+  if not field or field.rank > 1 or name == "v" or name == "δw" then
     local names = { "psi", "W", "K", "alpha", "beta", "Gamma", "E", "P", unpack(text.keys(own)) }
     check.fail("sim:solve cannot solve for '%s'; %s", name, text.suggest(name, names))
   end

@@ -43,7 +43,8 @@ local scalar = ylem.matter.scalar {
 WORK.scalar = { fluid = WORK.paper.fluid, matter = { scalar }, initial = collapse, slicing = WORK.paper.slicing }
 
 -- The paper's set-up under constant mean curvature. A solve costs more after a longer step, so it takes real ones.
-WORK.elliptic = { fluid = WORK.paper.fluid, initial = collapse, slicing = ylem.slicing.constant_mean_curvature(), cfl = 0.5 }
+WORK.elliptic =
+  { fluid = WORK.paper.fluid, initial = collapse, slicing = ylem.slicing.constant_mean_curvature(), cfl = 0.5 }
 
 local function start(work, n)
   local sim = ylem.simulation {
@@ -107,7 +108,8 @@ for _, name in ipairs(p.work) do
     for index, threads in ipairs(p.threads) do
       ylem.threads(threads)
       local rate = sim.grid.cells / repeated(function() return time_step(sim) end)
-      local share = p.formulas and index == 1 and p.symmetry == "none" and ("%.1f%%"):format(100 * formula_share(work, n)) or ""
+      local is_wanted = p.formulas and index == 1 and p.symmetry == "none"
+      local share = is_wanted and ("%.1f%%"):format(100 * formula_share(work, n)) or ""
       local bytes = sim.bytes * ylem.ranks / sim.grid.cells
       print(("%-10s %5d %8d %16.0f %15.0f %9s"):format(name, n, threads, rate, bytes, share))
     end

@@ -51,7 +51,7 @@ t.test("a family that never collapses, always does, or is not monotonic says so"
   refused("not monotonic", function(amplitude) return gaussian(1.3 - amplitude) end, 0.1, 1)
 end)
 
-t.test("a tolerance that its grid cannot reach is named", function()
+t.slow("a tolerance that its grid cannot reach is named", function()
   local found = ylem.study.threshold {
     profile = gaussian,
     data = "horizon_crossing",

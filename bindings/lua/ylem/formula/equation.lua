@@ -47,10 +47,8 @@ end
 ---@return boolean
 local function reads(value, field)
   local is_read = false
-  each_operation(
-    value,
-    function(name, a) is_read = is_read or name == "field" and a >= field.first and a <= field.first + 2 * field.rank end
-  )
+  local first, last = field.first, field.first + 2 * field.rank
+  each_operation(value, function(name, a) is_read = is_read or name == "field" and a >= first and a <= last end)
   return is_read
 end
 

@@ -128,6 +128,9 @@ function Gauge.new(slicing, shift, extra, base)
   end
   for _, part in ipairs(base.matter or {}) do add_fields(gauge.fields, part.fields) end
   for index, name in ipairs(text.keys(gauge.fields)) do
+    if gauge.slicing.equation and variables.is_built_in(name) then
+      check.fail("an elliptic slicing may need the built-in '%s'; give your field another name", name)
+    end
     gauge.own[index] = { name = name, vector = gauge.fields[name].vector }
   end
   gauge.setting = { symmetry = base.symmetry, w = base.w, own = Gauge.number_fields(gauge.own) }
@@ -210,7 +213,10 @@ end
 
 ---@param u table
 ---@return ylem.Value
-function Gauge:residual(u) return record.components("the slicing's equation", 0, self.slicing.equation, u, self.setting)[1] end
+function Gauge:residual(u)
+  local components = record.components("the slicing's equation", 0, self.slicing.equation, u, self.setting)
+  return components[1]
+end
 
 ---The slicing's residual, and a text that tells it from others in the same graph. A shipped one cannot change, and
 ---takes longer to record than a small grid takes to step, so its name stands for it.

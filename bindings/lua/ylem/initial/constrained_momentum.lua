@@ -46,7 +46,10 @@ function momentum.solve(slice)
   if drift > 1 - MOST_DRIFT then return drift end -- there is nothing but the mean
   local function residual(u)
     local X = u[POTENTIAL]
-    return build(1, function(i) return calculus.laplacian(X[i]) + d(divergence(X), i) / 3 - source(u, i) + net(u, i) end)
+    return build(1, function(i)
+      local operator = calculus.laplacian(X[i]) + d(divergence(X), i) / 3
+      return operator - source(u, i) + net(u, i)
+    end)
   end
   local function curvature(u)
     local X = u[POTENTIAL]

@@ -1,6 +1,7 @@
 -- ylem.grid: the cells that a simulation is made of.
 local check = require "ylem.util.check"
 local core = require "ylem.core"
+local sorted = require "ylem.util.sorted"
 
 local setup = {}
 
@@ -77,16 +78,8 @@ end
 function Grid:in_cells(axis, x)
   local faces, length = self.axes[FOLLOWS[self.symmetry][axis]].faces, self.length[axis]
   local laps = self:is_periodic() and math.floor(x / length + 0.5) or 0
-  local within, low, high = math.abs(x - laps * length), 1, #faces
-  while high - low > 1 do
-    local middle = math.floor((low + high) / 2)
-    if faces[middle] > within then
-      high = middle
-    else
-      low = middle
-    end
-  end
-  local count = low - 1 + (within - faces[low]) / (faces[high] - faces[low]) - (faces[1] < 0 and self.n[axis] / 2 or 0)
+  local low, share = sorted.locate(faces, math.abs(x - laps * length))
+  local count = low - 1 + share - (faces[1] < 0 and self.n[axis] / 2 or 0)
   return laps * self.n[axis] + (x < laps * length and -count or count)
 end
 

@@ -1,23 +1,9 @@
 -- Light rays through a history, whose speeds are interpolated linearly in radius and time.
+local sorted = require "ylem.util.sorted"
+
 local rays = {}
 
 local SUBSTEPS = 4 -- between two samples
-
----@param r number[]
----@param x number
----@return integer below, number share of the way to the next
-local function locate(r, x)
-  local low, high = 1, #r
-  while high - low > 1 do
-    local middle = math.floor((low + high) / 2)
-    if r[middle] > x then
-      high = middle
-    else
-      low = middle
-    end
-  end
-  return low, (x - r[low]) / (r[high] - r[low])
-end
 
 ---@param history ylem.History
 ---@param index integer of the earlier of two samples
@@ -26,7 +12,7 @@ end
 local function speed_after(history, index, kind)
   local before, after = history.samples[index], history.samples[index + 1]
   return function(t, r)
-    local n, share = locate(history.r, r)
+    local n, share = sorted.locate(history.r, r)
     local function of(sample) return sample[kind][n] + share * (sample[kind][n + 1] - sample[kind][n]) end
     return of(before) + (t - before.t) / (after.t - before.t) * (of(after) - of(before))
   end

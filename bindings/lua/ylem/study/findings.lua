@@ -216,7 +216,7 @@ end
 
 ---@param problem ylem.Problem
 ---@param profile ylem.Profile
----@param measured { settings: ylem.Settings, history: ylem.History, shares: table<string, number>, first_error: number }
+---@param measured { settings: ylem.Settings, history: ylem.Growth, shares: table<string, number>, first_error: number }
 ---@param tolerance number
 ---@param files? table from report.open
 ---@return ylem.Mass

@@ -9,7 +9,7 @@ local stop = require "ylem.analysis.stop"
 
 local history = {}
 
----@class ylem.History with times in units of 1/H at entry, and masses in those of M_H
+---@class ylem.Growth with times in units of 1/H at entry, and masses in those of M_H
 ---@field failure? string why there is none
 ---@field t number[]
 ---@field mass number[]
@@ -45,7 +45,7 @@ end
 
 ---A throat that turns from expanding to contracting passes through a sphere where both null expansions vanish.
 ---@param sim ylem.Simulation
----@param result ylem.History
+---@param result ylem.Growth
 local function watch_throat(sim, result)
   local earlier, hook
   result.is_bifurcating = false
@@ -66,7 +66,7 @@ local function michel_constant(w) return (1 + 3 * w) ^ ((1 + 3 * w) / (2 * w)) /
 ---one. The law holds to first order in A M H.
 ---@param w number
 ---@param rates number[] H at each row
----@param result ylem.History
+---@param result ylem.Growth
 local function extrapolate(w, rates, result)
   local last, A, H, inverse = #rates, michel_constant(w), {}, {}
   for index = last, 1, -1 do
@@ -82,7 +82,7 @@ end
 
 ---@param problem ylem.Problem
 ---@param sim ylem.Simulation
----@param result ylem.History
+---@param result ylem.Growth
 ---@param goal ylem.Age
 ---@return string? failure
 local function grow(problem, sim, result, goal)
@@ -116,7 +116,7 @@ end
 ---@param profile ylem.Profile
 ---@param settings ylem.Settings
 ---@param goal ylem.Age
----@return ylem.History
+---@return ylem.Growth
 function history.follow(problem, profile, settings, goal)
   local sim = problem:simulation(profile, settings, { slicing = problem.slicing or puncture.slicing })
   local result = { t = {}, mass = {}, cells = math.huge }

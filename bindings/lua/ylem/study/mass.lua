@@ -24,7 +24,7 @@ local MOST_PILOTS, MOST_PASSES = 4, 3
 ---@param profile ylem.Profile
 ---@param variations { settings: ylem.Settings }[]
 ---@param goal ylem.Age
----@return ylem.History[]
+---@return ylem.Growth[]
 local function follow_all(problem, profile, variations, goal)
   local tasks, histories = {}, {}
   for index, variation in ipairs(variations) do
@@ -39,7 +39,7 @@ end
 ---@param problem ylem.Problem
 ---@param profile ylem.Profile
 ---@param tolerance number
----@return ylem.Settings, ylem.History pilot the last run
+---@return ylem.Settings, ylem.Growth pilot the last run
 local function resolve(problem, profile, tolerance)
   local settings, pilot = settings_of.choose(problem, profile, 1e-3), nil
   for _ = 1, MOST_PILOTS do
@@ -72,7 +72,7 @@ end
 ---@param profile ylem.Profile
 ---@param settings ylem.Settings
 ---@param t number the time to run to
----@return { settings: ylem.Settings, history: ylem.History, shares: table<string, number>, order: number, first_error: number }? nil if a run failed
+---@return { settings: ylem.Settings, history: ylem.Growth, shares: table<string, number>, order: number, first_error: number }? nil if a run failed
 ---@return string? failure
 local function measure(problem, profile, settings, t)
   local variations, finals, firsts = budget.variations(problem, settings), {}, {}

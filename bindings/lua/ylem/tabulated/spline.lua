@@ -1,4 +1,5 @@
 -- The natural cubic spline through some points.
+local sorted = require "ylem.util.sorted"
 
 ---The second derivatives, from their tridiagonal equations.
 ---@param x number[]
@@ -23,15 +24,8 @@ end
 return function(x, y)
   local bend = curvatures(x, y)
   return function(at)
-    local low, high = 1, #x
-    while high - low > 1 do
-      local middle = math.floor((low + high) / 2)
-      if x[middle] <= at then
-        low = middle
-      else
-        high = middle
-      end
-    end
+    local low = sorted.locate(x, at)
+    local high = low + 1
     local width, s = x[high] - x[low], at - x[low]
     local third = (bend[high] - bend[low]) / width
     local slope = (y[high] - y[low]) / width - width * (2 * bend[low] + bend[high]) / 6

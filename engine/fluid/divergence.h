@@ -52,7 +52,7 @@ INLINE void central_divergence(const Gather *gather, const Site *site, double w,
       FluxStencil stencil;
       read_flux_stencil(site, w, axis, false, &stencil);
       const vec scale = first_scale(order) * site->di_dx[axis];
-      const vec damping = kreiss_oliger(site, gather->style.dissipation, axis);
+      const vec damping = kreiss_oliger(site, axis);
       FOR_CONSERVED(n) {
         rate.c[n] += damping * sixth_difference(&stencil.state[n]) -
                      scale * first_difference(&stencil.flux[n], order);

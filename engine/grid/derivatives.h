@@ -7,16 +7,15 @@
 #include "grid/cell.h"
 #include "grid/stencil.h"
 
-/* The compiler specialises on all but the dissipation. */
+/* The compiler specialises on these. */
 typedef struct {
   int order;
   bool evolves, advects; /* whether to start the rates, and with a shift */
-  double dissipation;
 } Style;
 
 /* Kreiss-Oliger: σ c δ⁶f / (64 Δx), with c = W the speed of light at unit lapse. */
-INLINE vec kreiss_oliger(const Site *site, double strength, int axis) {
-  return strength / 64 * load(slot_at(site, YLEM_W)) * site->di_dx[axis];
+INLINE vec kreiss_oliger(const Site *site, int axis) {
+  return site->dissipation[axis] / 64 * load(slot_at(site, YLEM_W)) * site->di_dx[axis];
 }
 
 /* The weights along one axis: of the derivatives, and of the shared terms. */
@@ -31,7 +30,7 @@ INLINE Weights weights_along(const Site *site, Style style, int axis) {
   Weights weights = {.first = first_scale(style.order) * di_dx,
                      .second = second_scale(style.order) * di_dx * di_dx,
                      .d2i_dx2 = first_scale(style.order) * site->d2i_dx2[axis]};
-  if (style.evolves) weights.damping = kreiss_oliger(site, style.dissipation, axis);
+  if (style.evolves) weights.damping = kreiss_oliger(site, axis);
   if (style.advects) {
     weights.advection = first_scale(6) * load(field_at(site, YLEM_BETA + axis)) * di_dx;
     weights.damping += vabs(weights.advection);
@@ -104,15 +103,14 @@ INLINE void evolution_pass(const Site *restrict site, Style style, const ylem_ne
 /* Each order has its own machine code, with and without a shift. */
 INLINE void specialised_pass(const Site *site, const Style *style, const ylem_needs *needs,
                              bool is_mixed, int a, int b, Cell *cell) {
-  const double dissipation = style->dissipation;
   if (style->order == 4 && !style->advects)
-    evolution_pass(site, (Style){4, true, false, dissipation}, needs, is_mixed, a, b, cell);
+    evolution_pass(site, (Style){4, true, false}, needs, is_mixed, a, b, cell);
   else if (style->order == 4)
-    evolution_pass(site, (Style){4, true, true, dissipation}, needs, is_mixed, a, b, cell);
+    evolution_pass(site, (Style){4, true, true}, needs, is_mixed, a, b, cell);
   else if (!style->advects)
-    evolution_pass(site, (Style){6, true, false, dissipation}, needs, is_mixed, a, b, cell);
+    evolution_pass(site, (Style){6, true, false}, needs, is_mixed, a, b, cell);
   else
-    evolution_pass(site, (Style){6, true, true, dissipation}, needs, is_mixed, a, b, cell);
+    evolution_pass(site, (Style){6, true, true}, needs, is_mixed, a, b, cell);
 }
 
 /* As functions of their own, the passes keep their weights and addresses in registers. Along x the

@@ -15,6 +15,7 @@ typedef struct {
   const ylem_grid *grid;
   const ylem_layout *layout;
   Style style;
+  double dissipation;
   bool stores[3]; /* axes that have neighbours */
   ylem_needs needs;
   FieldList plain,
@@ -69,6 +70,9 @@ INLINE void gather_cell(const Gather *gather, const Site *site, Cell *restrict c
   if (gather->rotated.count) gather_rotated(gather, cell);
 }
 
+/* An entry of an axis's table, for each cell of a block. */
+INLINE vec along(const double *entry, int axis) { return axis == 0 ? load(entry) : splat(*entry); }
+
 /* Moves to the block that starts at cell (i, j, k) of a state. */
 INLINE void visit(const Gather *gather, const double *state, int i, int j, int k, Site *site,
                   Cell *cell) {
@@ -79,9 +83,10 @@ INLINE void visit(const Gather *gather, const double *state, int i, int j, int k
   site->layout = layout;
   FOR(a) {
     const int n = index[a];
-    site->di_dx[a] = a == 0 ? load(axis[a].di_dx + n) : splat(axis[a].di_dx[n]);
-    site->d2i_dx2[a] = a == 0 ? load(axis[a].d2i_dx2 + n) : splat(axis[a].d2i_dx2[n]);
-    cell->position[a] = a == 0 ? load(axis[a].centre + n) : splat(axis[a].centre[n]);
+    site->di_dx[a] = along(axis[a].di_dx + n, a);
+    site->d2i_dx2[a] = along(axis[a].d2i_dx2 + n, a);
+    site->dissipation[a] = vmax(along(axis[a].dissipation + n, a), splat(gather->dissipation));
+    cell->position[a] = along(axis[a].position + n, a);
   }
 }
 
@@ -92,11 +97,10 @@ static Gather plan_gather(const ylem_grid *grid, const ylem_layout *layout,
                           const ylem_config *config, const ylem_needs *needs, bool evolves) {
   const ylem_field_set *fields = &layout->fields;
   const bool is_rotated = ylem_grid_is_rotated(grid);
-  Gather gather = {.grid = grid, .layout = layout};
+  Gather gather = {.grid = grid, .layout = layout, .dissipation = config->dissipation};
   gather.style = (Style){.order = config->order,
                          .evolves = evolves,
-                         .advects = evolves && fields->slot[YLEM_BETA] != YLEM_ABSENT,
-                         .dissipation = config->dissipation};
+                         .advects = evolves && fields->slot[YLEM_BETA] != YLEM_ABSENT};
   FOR(a) gather.stores[a] = grid->axis[a].ghosts > 0;
 
   gather.needs = is_rotated ? ylem_whole_tensors(fields, needs) : *needs;

@@ -10,15 +10,15 @@
 #include "base/tensor.h"
 #include "grid/maps.h"
 
-enum { PADDING = 8, TABLES = 5, CELLS_WORTH_THREADS = 1500 };
+enum { TABLES = 7, CELLS_WORTH_THREADS = 1500 };
 static const double MAX_STRETCH = 1e9;
 
-static ylem_status allocate_tables(ylem_axis *axis, ylem_error *error) {
-  const size_t size = (size_t)axis->cells + YLEM_GHOSTS + PADDING;
+ylem_status ylem_axis_allocate(ylem_axis *axis, ylem_error *error) {
+  const size_t size = (size_t)axis->cells + YLEM_GHOSTS + YLEM_PADDING;
   axis->memory = ylem_allocate(TABLES * size, sizeof(double), error);
   if (!axis->memory) return YLEM_NO_MEMORY;
-  double **const tables[TABLES] = {&axis->centre, &axis->face, &axis->di_dx, &axis->d2i_dx2,
-                                   &axis->weight};
+  double **const tables[TABLES] = {&axis->centre,  &axis->position, &axis->face,       &axis->di_dx,
+                                   &axis->d2i_dx2, &axis->weight,   &axis->dissipation};
   for (size_t t = 0; t < TABLES; t++) *tables[t] = axis->memory + t * size + YLEM_GHOSTS;
   return YLEM_OK;
 }
@@ -46,7 +46,7 @@ static ylem_status init_axis(ylem_grid *grid, const ylem_config *config, int a, 
   ylem_axis *axis = &grid->axis[a];
   *axis = (ylem_axis){.cells = 1, .parts = 1, .length = config->length[0]};
   if (!is_stored(grid->symmetry, a)) {
-    YLEM_TRY(allocate_tables(axis, error));
+    YLEM_TRY(ylem_axis_allocate(axis, error));
     axis->weight[0] = 1;
     axis->face[0] = -axis->length / 2;
     axis->face[1] = axis->length / 2;
@@ -64,16 +64,18 @@ static ylem_status init_axis(ylem_grid *grid, const ylem_config *config, int a, 
   const int dimensions = grid->symmetry == YLEM_SPHERICAL ? 3 : 1 + is_radial;
   const double to_corners = ylem_grid_is_rotated(grid) ? sqrt(dimensions) * axis->length / 2 : 0;
   const ylem_map map = ylem_map_for(config->n[a], axis->length, config->stretch, to_corners);
+  axis->map = map;
   axis->sponge = map.sponge;
   if (map.sponge) axis->cells = is_radial ? map.inner + map.sponge : config->n[a] + 2 * map.sponge;
-  YLEM_TRY(allocate_tables(axis, error));
-  ylem_place_cells(axis, &map, dimensions, -YLEM_GHOSTS, axis->cells + PADDING);
+  YLEM_TRY(ylem_axis_allocate(axis, error));
+  ylem_place_cells(axis, axis, 0, 0);
+  ylem_weigh_cells(axis, dimensions);
   return YLEM_OK;
 }
 
 /* Splits y and z into the blocks with the least surface. Rows along x stay whole, which keeps the
  * vectors full and the sums in one order. Grids that are not 3D are too small to be worth it. */
-static void split(ylem_grid *grid) {
+void ylem_grid_split(ylem_grid *grid) {
   ylem_axis *y = &grid->axis[1], *z = &grid->axis[2];
   const int ranks = ylem_rank_count();
   double least = INFINITY;
@@ -102,7 +104,8 @@ ylem_status ylem_grid_init(ylem_grid *grid, const ylem_config *config, ylem_erro
     return YLEM_FAIL(error, YLEM_INVALID, "stretch must be from 1 to %g, not %g", MAX_STRETCH,
                      config->stretch);
   for (int a = 0; a < 3; a++) YLEM_TRY(init_axis(grid, config, a, error));
-  split(grid);
+  ylem_grid_split(grid);
+  FOR(a) grid->whole[a] = grid->axis[a];
   return YLEM_OK;
 }
 
@@ -132,9 +135,32 @@ int64_t ylem_grid_cell_number(const ylem_grid *grid, int i, int j, int k) {
 
 void ylem_grid_cell_site(const ylem_grid *grid, int64_t number, double site[3]) {
   FOR(a) {
-    site[a] = grid->axis[a].centre[number % grid->axis[a].cells];
+    site[a] = grid->axis[a].position[number % grid->axis[a].cells];
     number /= grid->axis[a].cells;
   }
+}
+
+bool ylem_box_holds(const ylem_grid *grid, const ylem_box *box, int i, int j, int k) {
+  const int local[3] = {i, j, k};
+  for (int a = 2; a >= 0; a--) {
+    const ylem_axis *axis = &grid->axis[a];
+    int index = axis->first + local[a];
+    if (index < box->first[a] && axis->low == YLEM_EDGE_PERIODIC) index += axis->cells;
+    if (index < box->first[a] || index >= box->end[a]) return false;
+  }
+  return true;
+}
+
+bool ylem_is_covered(const ylem_grid *grid, int i, int j, int k) {
+  for (int n = 0; n < grid->cover_count; n++)
+    if (ylem_box_holds(grid, &grid->covers[n].covered, i, j, k)) return true;
+  return false;
+}
+
+bool ylem_is_replaced(const ylem_grid *grid, int i, int j, int k) {
+  for (int n = 0; n < grid->cover_count; n++)
+    if (ylem_box_holds(grid, &grid->covers[n].replaced, i, j, k)) return true;
+  return false;
 }
 
 int ylem_axis_part_start(const ylem_axis *axis, int part) {
@@ -152,6 +178,7 @@ int ylem_axis_source(const ylem_axis *axis, int cell, bool *mirrored) {
     switch (cell < 0 ? axis->low : axis->high) {
     case YLEM_EDGE_PERIODIC: cell += cell < 0 ? n : -n; break;
     case YLEM_EDGE_OPEN: cell = cell < 0 ? 0 : n - 1; break;
+    case YLEM_EDGE_COARSE: return cell;
     case YLEM_EDGE_MIRROR: cell = cell < 0 ? -1 - cell : 2 * n - 1 - cell; *mirrored = !*mirrored;
     }
   }

@@ -89,17 +89,38 @@ static void weigh_slabs(ylem_axis *axis) {
     axis->weight[i] = 1 / (axis->di_dx[i] * total);
 }
 
-void ylem_place_cells(ylem_axis *axis, const ylem_map *map, int dimensions, int first, int end) {
-  const double start = axis->low == YLEM_EDGE_MIRROR ? 0 : -axis->cells / 2.0;
-  for (int i = first; i < end; i++) {
-    const Mapped at = map_at(map, start + i + 0.5);
-    axis->centre[i] = at.x;
-    axis->face[i] = map_at(map, start + i).x;
-    axis->di_dx[i] = 1 / at.slope;
-    axis->d2i_dx2[i] = -at.curvature / (at.slope * at.slope * at.slope);
-  }
+void ylem_weigh_cells(ylem_axis *axis, int dimensions) {
   if (dimensions > 1)
     weigh_shells(axis, dimensions);
   else
     weigh_slabs(axis);
+}
+
+static Mapped map_on(const ylem_axis *root, double index) {
+  return map_at(&root->map, root->low == YLEM_EDGE_MIRROR ? index : index - root->cells / 2.0);
+}
+
+double ylem_coordinate_at(const ylem_axis *root, double index) { return map_on(root, index).x; }
+
+double ylem_index_at(const ylem_axis *root, double x) {
+  double low = -2.0 * root->cells, high = 3.0 * root->cells;
+  for (int halving = 0; halving < 80; halving++) {
+    const double middle = (low + high) / 2;
+    *(ylem_coordinate_at(root, middle) < x ? &low : &high) = middle;
+  }
+  return high;
+}
+
+void ylem_place_cells(ylem_axis *axis, const ylem_axis *root, int level, int64_t first) {
+  const double width = ldexp(1, -level);
+  for (int i = -YLEM_GHOSTS; i < axis->cells + YLEM_PADDING; i++) {
+    const double index = (double)(first + i) * width;
+    const Mapped at = map_on(root, index + width / 2);
+    const bool is_across = root->high == YLEM_EDGE_PERIODIC && at.x > root->length / 2;
+    axis->centre[i] = at.x;
+    axis->position[i] = is_across ? at.x - root->length : at.x;
+    axis->face[i] = ylem_coordinate_at(root, index);
+    axis->di_dx[i] = 1 / (at.slope * width);
+    axis->d2i_dx2[i] = -at.curvature / (at.slope * at.slope * at.slope * width);
+  }
 }

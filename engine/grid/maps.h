@@ -4,24 +4,18 @@
 
 #include "grid/grid.h"
 
-/* A map from the cell index to x, which takes n cells to cross `length`.
- *
- * An open axis goes on past its reach into a sponge layer, whose cells grow until they are far
- * beyond anything that a run can disturb. Outgoing waves become too short for them and are
- * dissipated, while the background follows the true equations. That is quieter than any boundary
- * condition. */
-typedef struct {
-  int n;
-  double length, stretch;
-  double steepness;  /* of the sinh map; 0 for the periodic one */
-  int inner, sponge; /* cells on each side of the origin */
-} ylem_map;
-
 /* `reach` is 0 for a periodic axis. */
 ylem_map ylem_map_for(int n, double length, double stretch, double reach);
 
-/* Fills an axis's tables for cells [first, end). It stands for this many Cartesian axes: 3 for the
+/* From a place on the root's axis, counted in cells from its first face, to x; and back. */
+double ylem_coordinate_at(const ylem_axis *root, double index);
+double ylem_index_at(const ylem_axis *root, double x);
+
+/* Fills in where an axis's cells are. They are those of this level, from its cell `first` on. */
+void ylem_place_cells(ylem_axis *axis, const ylem_axis *root, int level, int64_t first);
+
+/* Fills in the weights of a root's axis, which stands for this many Cartesian axes: 3 for the
  * radius of a sphere, 2 for that of a cylinder, and otherwise 1. */
-void ylem_place_cells(ylem_axis *axis, const ylem_map *map, int dimensions, int first, int end);
+void ylem_weigh_cells(ylem_axis *axis, int dimensions);
 
 #endif

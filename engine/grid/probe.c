@@ -93,7 +93,7 @@ static unsigned fold(const ylem_grid *grid, const double point[3], double folded
     folded[0] = sqrt(point[0] * point[0] + point[1] * point[1] + z * z);
   }
   FOR(a) {
-    const ylem_axis *axis = &grid->axis[a];
+    const ylem_axis *axis = &grid->whole[a];
     const double edge = axis->high == YLEM_EDGE_OPEN ? axis->face[axis->cells] : axis->length / 2;
     if (fabs(folded[a]) > edge)
       folded[a] = axis->high == YLEM_EDGE_OPEN ? copysign(edge, folded[a])
@@ -102,6 +102,9 @@ static unsigned fold(const ylem_grid *grid, const double point[3], double folded
       folded[a] = -folded[a];
       mirrors |= 1U << a;
     }
+    const bool goes_across =
+        axis->low == YLEM_EDGE_PERIODIC && grid->axis[a].low == YLEM_EDGE_COARSE;
+    if (goes_across && folded[a] < grid->axis[a].face[0]) folded[a] += axis->length;
   }
   return mirrors;
 }
@@ -221,6 +224,19 @@ double ylem_probe_spacing(const ylem_grid *grid, const double point[3]) {
   double spacing[3];
   spacings_at(grid, point, spacing);
   return fmin(spacing[0], fmin(spacing[1], spacing[2]));
+}
+
+bool ylem_probe_reaches(const ylem_grid *grid, ylem_need most, const double point[3]) {
+  const int margin = ylem_grid_is_rotated(grid) && most > NEED_VALUE ? YLEM_GHOSTS : 0;
+  double folded[3];
+  fold(grid, point, folded);
+  FOR(a) {
+    const ylem_axis *axis = &grid->axis[a];
+    if (axis->low == YLEM_EDGE_COARSE && folded[a] < axis->face[margin]) return false;
+    if (axis->high == YLEM_EDGE_COARSE && folded[a] > axis->face[axis->cells - margin])
+      return false;
+  }
+  return true;
 }
 
 ylem_probe ylem_probe_for(const ylem_grid *grid, const ylem_layout *layout, const double *state,

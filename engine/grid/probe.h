@@ -21,6 +21,9 @@ ylem_probe ylem_probe_for(const ylem_grid *grid, const ylem_layout *layout, cons
  * a periodic edge; beyond an open one, the values at the edge go on. */
 bool ylem_probe_at(const ylem_probe *probe, const double point[3], Cell *cell);
 
+/* Whether a point is far enough inside a grid's coarse edges to be probed for this much. */
+bool ylem_probe_reaches(const ylem_grid *grid, ylem_need most, const double point[3]);
+
 /* The width of the narrowest cell side at a point. */
 double ylem_probe_spacing(const ylem_grid *grid, const double point[3]);
 

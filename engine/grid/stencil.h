@@ -13,6 +13,7 @@ typedef struct {
   const double *block; /* these cells' fields */
   const ylem_layout *layout;
   vec di_dx[3], d2i_dx2[3]; /* as in ylem_axis */
+  vec dissipation[3];       /* the Kreiss-Oliger strength */
 } Site;
 
 /* One quantity at offsets −3..3 along an axis; AT(line, 0) is the cell's own. */

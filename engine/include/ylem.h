@@ -238,7 +238,7 @@ ylem_status ylem_sim_set_gauge(ylem_sim *sim, const ylem_gauge *gauge, ylem_erro
 ylem_status ylem_sim_set_far_point(ylem_sim *sim, const double point[3], ylem_error *error);
 
 /* Takes one RK4 step, sized so that repeated calls land exactly on `until`, which may be INFINITY.
- */
+ * Finer levels take several. */
 ylem_status ylem_sim_step(ylem_sim *sim, double until, ylem_error *error);
 ylem_progress ylem_sim_progress(const ylem_sim *sim);
 
@@ -255,6 +255,26 @@ typedef ylem_status (*ylem_row_source)(void *context, const double *x, int count
 ylem_status ylem_sim_fill(ylem_sim *sim, const int *fields, int field_count, ylem_row_source source,
                           void *context, ylem_error *error);
 
+/* ---- Refinement ---- */
+
+enum { YLEM_MAX_LEVELS = 30, YLEM_MAX_BOXES = 256 }; /* besides the root, which is level 0 */
+
+/* A box of cells with half the spacing of the level below. */
+typedef struct {
+  int level;
+  double centre[3], size[3]; /* `size` is its edge */
+  double reserved[4];
+} ylem_refinement;
+
+/* Replaces all the boxes. Their faces move to the nearest faces of the level below, and boxes of
+ * one level that meet become one. Each must then lie four cells inside a box of the level below.
+ * Cells that are new are interpolated. All other calls use the finest data at each place. */
+ylem_status ylem_sim_refine(ylem_sim *sim, const ylem_refinement *boxes, int count,
+                            ylem_error *error);
+
+/* Gives the boxes as they are now, coarsest first, and returns how many there are. */
+int ylem_sim_boxes(const ylem_sim *sim, ylem_refinement boxes[YLEM_MAX_BOXES]);
+
 /* ---- Going back ---- */
 
 typedef struct ylem_mark ylem_mark;
@@ -268,7 +288,8 @@ void ylem_mark_destroy(ylem_mark *mark);
 ylem_status ylem_sim_checkpoint(ylem_sim *sim, const char *path, const char *notes,
                                 ylem_error *error);
 
-/* Loads a checkpoint of the same grid and fluid. Gauge fields that it does not hold become zero. */
+/* Loads a checkpoint of the same grid and fluid, with its boxes. Gauge fields that it does not hold
+ * become zero. */
 ylem_status ylem_sim_restore(ylem_sim *sim, const char *path, ylem_error *error);
 
 /* Reads the text that was saved with a checkpoint. Release it with free(). */

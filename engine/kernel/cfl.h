@@ -14,7 +14,7 @@ INLINE vec value_at(const Site *site, int field) {
 }
 
 /* The fastest of light (and so of sound), lapse and shift, carried along by the shift. */
-INLINE vec signal_rate(const Site *site, const vec limits[], double dissipation) {
+INLINE vec signal_rate(const Site *site, const vec limits[]) {
   const vec W = value_at(site, YLEM_W), alpha = value_at(site, YLEM_ALPHA);
   const Tensor g_uu = inverse_metric((const vec *)(const void *)field_at(site, YLEM_GAMMA));
   const vec physical = W * W * vmax(limits[LAPSE_STIFFNESS], alpha * alpha);
@@ -22,7 +22,7 @@ INLINE vec signal_rate(const Site *site, const vec limits[], double dissipation)
   vec rate = splat(0);
   FOR(i) {
     /* Where the lapse has collapsed, the dissipation can be what limits the step. */
-    const vec speed = vmax(vsqrt(vabs(stiffness * g_uu.c[i][i])), dissipation * W);
+    const vec speed = vmax(vsqrt(vabs(stiffness * g_uu.c[i][i])), site->dissipation[i] * W);
     rate = vmax(rate, site->di_dx[i] * (speed + vabs(value_at(site, YLEM_BETA + i))));
   }
   return rate;
@@ -47,10 +47,10 @@ static double longest_side(const ylem_grid *grid) {
 
 /* A limit that is NaN asks for nothing, since vmax then gives its second argument. The step keeps
  * an ordinary size, and its first stage names the field whose rate is not defined. */
-INLINE vec cfl_rate_of(const Site *site, const vec limits[], double dissipation, double length) {
+INLINE vec cfl_rate_of(const Site *site, const vec limits[], double length) {
   const vec local =
       vmax(0.5 * limits[RELAXATION], expansion_rate(site, limits[OTHER_DENSITY], length));
-  return vmax(signal_rate(site, limits, dissipation), local);
+  return vmax(signal_rate(site, limits), local);
 }
 
 #endif

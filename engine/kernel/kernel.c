@@ -198,7 +198,7 @@ static double cfl_rate(const ylem_domain *domain, const double *state, const yle
         run_formula(domain, routine, &site, reads_derived(routine), &cell);
         vec outputs[YLEM_GAUGE_LIMITS];
         for (int n = 0; n < YLEM_GAUGE_LIMITS; n++) outputs[n] = routine_output(routine, &cell, n);
-        const vec rate = cfl_rate_of(&site, outputs, domain->config->dissipation, length);
+        const vec rate = cfl_rate_of(&site, outputs, length);
         largest = vmax(without_spare_lanes(&(Place){domain, i, j, k, NULL}, rate), largest);
       }
   return largest_lane(largest);

@@ -26,12 +26,17 @@ INLINE int64_t cell_number(const Place *place, int lane) {
   return ylem_grid_cell_number(place->domain->grid, place->i + lane, place->j, place->k);
 }
 
+/* What goes wrong under a finer box does not count, since that box puts it right. */
+INLINE bool counts(const Place *place, int lane) {
+  return !ylem_is_replaced(place->domain->grid, place->i + lane, place->j, place->k);
+}
+
 OUTLINE void report_failures(const Place *place, const vec *block) {
   const ylem_field_set *fields = &place->domain->layout->fields;
   for (int lane = 0; lane < cells_at(place); lane++)
     for (int slot = 0; slot < fields->evolved; slot++) {
       const double value = LANE(block[slot], lane);
-      if (isfinite(value) && (slot != YLEM_W || value > 0)) continue;
+      if ((isfinite(value) && (slot != YLEM_W || value > 0)) || !counts(place, lane)) continue;
       const int64_t failure = cell_number(place, lane) * YLEM_FIELD_LIMIT + fields->field[slot];
       if (failure < place->report->failure) place->report->failure = failure;
     }
@@ -45,7 +50,7 @@ INLINE void check_block(const Place *place, const vec *block, vec total) {
 
 OUTLINE void report_repairs(const Place *place, vec excess) {
   FOR_LANES(lane)
-    if (LANE(excess, lane) > 0) {
+    if (LANE(excess, lane) > 0 && counts(place, lane)) {
       place->report->repairs++;
       if (cell_number(place, lane) < place->report->repaired_cell)
         place->report->repaired_cell = cell_number(place, lane);

@@ -59,11 +59,13 @@ static int count_in_scope(const Tally *tally, int i, int k, int count) {
 static void add_cells(void *context, int i, int j, int k, int count, const double *const *outputs) {
   Tally *tally = context;
   const ylem_survey *survey = tally->scope.survey;
-  const ylem_axis *axis = tally->level->grid.axis;
-  const int64_t first = ylem_grid_cell_number(&tally->level->grid, i, j, k);
+  const ylem_grid *grid = &tally->level->grid;
+  const ylem_axis *axis = grid->axis;
+  const int64_t first = ylem_grid_cell_number(grid, i, j, k);
   const int counted = count_in_scope(tally, i, axis[2].first + k, count);
   double sum = i == 0 ? 0 : tally->row_sum;
   for (int n = 0; n < counted; n++) {
+    if (grid->cover_count && ylem_is_covered(grid, i + n, j, k)) continue;
     double value = outputs[0][n];
     if (survey) {
       const ylem_summary found =

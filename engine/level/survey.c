@@ -69,7 +69,7 @@ static void count_sample(Surveyor *surveyor, const Sample *sample, double measur
 
 /* Along y or z, the cells that the full box would have; or even ones, if those are too many. */
 static int count_across(const ylem_survey *survey, int a) {
-  const int cells = survey->grid->axis[0].cells;
+  const int cells = survey->grid->whole[0].cells;
   if (!survey->leaves.reads_position[a]) return 1;
   return cells < MOST_ACROSS_PLANE ? cells : MOST_ACROSS_PLANE;
 }
@@ -81,9 +81,9 @@ static double place_across(const ylem_axis *axis, int index, int count, double *
 }
 
 static void survey_plane(Surveyor *surveyor, int i) {
-  const ylem_axis *axis = &surveyor->survey->grid->axis[0];
+  const ylem_axis *axis = &surveyor->survey->grid->whole[0];
   const int columns = count_across(surveyor->survey, 1), rows = count_across(surveyor->survey, 2);
-  Sample sample = {.point = {axis->centre[i]}};
+  Sample sample = {.point = {surveyor->survey->grid->axis[0].position[i]}};
   for (int k = 0; k < rows; k++)
     for (int j = 0; j < columns; j++) {
       const double measure = place_across(axis, j, columns, &sample.point[1]) *

@@ -173,11 +173,11 @@ ylem_status ylem_newton_solve(ylem_newton *newton, const ylem_level *level, doub
   double excess = norm(system, system->excess), largest = 0;
   YLEM_TRY(check_start(system, excess, error));
   newton->iterations = 0;
-  for (newton->steps = 0;; newton->steps++) {
+  for (newton->steps = 0;;) {
     const double goal = newton->tolerance > 0 ? newton->tolerance * norm(system, system->size) : 0;
     if (excess <= goal) break;
-    const double target = fmax(goal / 2, FORCING * excess);
-    if (newton->steps == MOST_STEPS ||
+    const double target = fmax(goal / 2, FORCING * norm(system, system->residual));
+    if (newton->steps++ == MOST_STEPS ||
         !ylem_linear_solve(&newton->linear, &system->op, system->residual, target, newton->step,
                            &newton->iterations))
       return give_up(system, error);

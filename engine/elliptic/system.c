@@ -170,8 +170,9 @@ static void find_excess(const ylem_system *system, int j, int k) {
     for (int i = 0; i < lattice->n[0]; i++) {
       const double x = axis[0].di_dx[i];
       const double weights = 6 * (x * x + y * y + z * z) + fabs(system->op.damping[row + i]);
-      const double excess =
-          fabs(system->residual[row + i]) - ROUNDING * weights * fabs(system->unknown[row + i]);
+      const double terms = weights * fabs(system->unknown[row + i]) + system->size[row + i] +
+                           fabs(system->offset[row / lattice->volume]);
+      const double excess = fabs(system->residual[row + i]) - ROUNDING * terms;
       system->excess[row + i] = excess < 0 ? 0 : excess;
     }
 }

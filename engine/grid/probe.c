@@ -149,7 +149,7 @@ static void rotated_values(const ylem_probe *probe, const double point[3], ylem_
   const Tensor rotation = ylem_rotation_onto(probe->grid, point);
   double folded[3], weight[NODES * NODES];
   ptrdiff_t offset[NODES * NODES];
-  Weights x, z;
+  Weights x = {0}, z = {0}; /* empty beyond a box's cells */
   fold(probe->grid, point, folded);
   find_weights(probe, 0, folded[0], NEED_VALUE, &x);
   find_weights(probe, 2, folded[2], NEED_VALUE, &z);

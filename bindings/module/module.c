@@ -104,6 +104,7 @@ int luaopen_ylem_core(lua_State *L) {
   add_fields(L);
   add_simulation_functions(L);
   add_query_functions(L);
+  add_box_functions(L);
   add_store_functions(L);
   add_system_functions(L);
   add_process_functions(L);

@@ -9,13 +9,14 @@
 #include <lua.h>
 #include <math.h>
 
-#include "ylem.h"
+#include "grid/extent.h"
 
 int luaopen_ylem_core(lua_State *L);
 
 /* Each adds its functions to the table on top of the stack. */
 void add_simulation_functions(lua_State *L);
 void add_query_functions(lua_State *L);
+void add_box_functions(lua_State *L);
 void add_store_functions(lua_State *L);
 void add_system_functions(lua_State *L);
 void add_process_functions(lua_State *L);
@@ -53,6 +54,7 @@ Handle *push_handle(lua_State *L, const char *kind, void (*destroy)(void *object
 void *check_handle(lua_State *L, int index, const char *kind);
 ylem_sim *check_simulation(lua_State *L, int index);
 ylem_config check_grid(lua_State *L, int index);
+ylem_extent *check_extents(lua_State *L, int index, int *count);
 
 /* Pushes true, or nil with the message and kind of the error. */
 int push_status(lua_State *L, ylem_status status, const ylem_error *error);

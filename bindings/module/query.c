@@ -1,39 +1,9 @@
 /* Asking a simulation about its state. */
-#include <stdlib.h>
 #include <string.h>
 
 #include "analysis/harmonics.h"
 #include "analysis/query.h"
-#include "grid/grid.h"
 #include "module.h"
-
-static void destroy_grid(void *grid) {
-  ylem_grid_release(grid);
-  free(grid);
-}
-
-/* For each axis, how many cells are stored, and the centres and faces of those in the box. */
-static int coordinates(lua_State *L) {
-  const ylem_config config = check_grid(L, 1);
-  Handle *owner = push_handle(L, "grid", destroy_grid);
-  ylem_grid *grid = owner->object = calloc(1, sizeof *grid);
-  if (!grid) return luaL_error(L, "out of memory");
-  ylem_error error;
-  const ylem_status status = ylem_grid_init(grid, &config, &error);
-  if (status != YLEM_OK) return push_status(L, status, &error);
-  lua_newtable(L);
-  for (int a = 0; a < 3; a++) {
-    lua_newtable(L);
-    const ylem_axis *axis = &grid->axis[a];
-    const int first = axis->low == YLEM_EDGE_OPEN ? axis->sponge : 0;
-    const size_t count = (size_t)(axis->cells - axis->sponge - first);
-    set_numbers(L, "centres", axis->centre + first, count);
-    set_numbers(L, "faces", axis->face + first, count + 1);
-    set_number(L, "cells", axis->cells);
-    lua_rawseti(L, -2, a + 1);
-  }
-  return 1;
-}
 
 static int sample(lua_State *L) {
   int count = 0;
@@ -146,8 +116,8 @@ static int surface_radius(lua_State *L) {
 
 void add_query_functions(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {
-      {"coordinates", coordinates},       {"sample", sample},   {"summarise", summarise},
-      {"summarise_box", summarise_box},   {"spheres", spheres}, {"find_horizon", find_horizon},
-      {"surface_radius", surface_radius}, {NULL, NULL}};
+      {"sample", sample},   {"summarise", summarise},       {"summarise_box", summarise_box},
+      {"spheres", spheres}, {"find_horizon", find_horizon}, {"surface_radius", surface_radius},
+      {NULL, NULL}};
   luaL_register(L, NULL, FUNCTIONS);
 }

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "evolve/refine.h"
 #include "evolve/solve.h"
 #include "io/checkpoint.h"
 #include "module.h"
@@ -94,13 +95,16 @@ static ylem_gauge check_gauge(lua_State *L, int index) {
   return gauge;
 }
 
-/* The bytes, and a complaint if they do not fit. */
+/* memory_needed(config, gauge, extents): the bytes, and a complaint if they do not fit. */
 static int memory_needed(lua_State *L) {
   const ylem_config config = check_config(L, 1);
   const ylem_gauge gauge = check_gauge(L, 2);
+  int count = 0;
+  ylem_extent *extents = check_extents(L, 3, &count);
   ylem_error error;
   double bytes = 0;
-  const ylem_status status = ylem_memory_needed(&config, &gauge, &bytes, &error);
+  const ylem_status status =
+      ylem_memory_with_boxes(&config, &gauge, extents, count, &bytes, &error);
   if (status != YLEM_OK) return push_status(L, status, &error);
   lua_pushnumber(L, bytes);
   if (ylem_check_memory(bytes, &error) == YLEM_OK) return 1;

@@ -87,13 +87,14 @@ static int attribute(lua_State *L) {
   return 0;
 }
 
-/* array(store, { name, type, values, is_row }): a list, or a matrix with that one row. */
+/* array(store, { name, type, values, rows }): a list, or a matrix with that many rows. */
 static int write_array(lua_State *L) {
   int count = 0;
   ylem_array array = check_array(L);
   void *values = check_values(L, array.type, &count);
-  if (get_int(L, 2, "is_row")) array.size[array.rank++] = 1;
-  array.size[array.rank++] = count;
+  const int rows = get_int(L, 2, "rows");
+  if (rows > 0) array.size[array.rank++] = rows;
+  array.size[array.rank++] = rows > 0 ? count / rows : count;
   ylem_store_declare(check_store(L), &array);
   ylem_store_transfer(check_store(L), &array, NULL, values);
   return 0;

@@ -6,7 +6,7 @@
 #include "analysis/surface.h"
 #include "base/error.h"
 #include "base/memory.h"
-#include "grid/probe.h"
+#include "hierarchy/query.h"
 
 enum { MAX_ITERATIONS = 60, PATIENCE = 25, RING_POINTS = 32 };
 static const double TOLERANCE = 1e-6;      /* of the last step, relative to the radius */
@@ -121,7 +121,7 @@ static void recentre(ylem_surface *surface) {
 static bool measure(Search *search) {
   ylem_horizon *horizon = search->horizon;
   ylem_mesh *mesh = &search->mesh;
-  const ylem_axis *axis = search->sim->level.grid.axis;
+  const ylem_axis *axis = search->sim->hierarchy.model.grid.axis;
   ylem_mesh_place(mesh, horizon->surface.centre, horizon->surface.modes);
   horizon->min_radius = INFINITY;
   horizon->max_radius = 0;
@@ -129,7 +129,9 @@ static bool measure(Search *search) {
     horizon->min_radius = fmin(horizon->min_radius, mesh->radii[p].of[JET_VALUE]);
     horizon->max_radius = fmax(horizon->max_radius, mesh->radii[p].of[JET_VALUE]);
   }
-  if (horizon->min_radius < ylem_probe_spacing(&search->sim->level.grid, horizon->surface.centre))
+  const double *centre = horizon->surface.centre;
+  const ylem_level *finest = ylem_finest_at(&search->sim->hierarchy, NEED_VALUE, centre);
+  if (horizon->min_radius < ylem_probe_spacing(&finest->grid, centre))
     horizon->outcome = YLEM_HORIZON_SHRANK;
   else if (2 * horizon->max_radius > fmin(axis[0].length, fmin(axis[1].length, axis[2].length)))
     horizon->outcome = YLEM_HORIZON_ESCAPED;
@@ -181,7 +183,7 @@ static void conclude(const Search *search) {
   horizon->outcome =
       ingoing > horizon->residual + 1e-3 ? YLEM_HORIZON_COSMOLOGICAL : YLEM_HORIZON_FOUND;
   FOR(i) {
-    const ylem_axis *axis = &search->sim->level.grid.axis[i];
+    const ylem_axis *axis = &search->sim->hierarchy.model.grid.axis[i];
     double *centre = &horizon->surface.centre[i];
     if (axis->high != YLEM_EDGE_OPEN) *centre = remainder(*centre, axis->length);
   }

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/threads.h"
-#include "grid/probe.h"
+#include "hierarchy/query.h"
 #include "spacetime/geometry.h"
 
 enum { POINTS_WORTH_THREADS = 32 };
@@ -29,14 +29,14 @@ static ylem_slice_point slice_point_of(const Cell *cell) {
   return slice;
 }
 
-static void share_samples(const ylem_probe *probe, const double (*points)[3], int count,
-                          ylem_slice_point *samples) {
+static void share_samples(const ylem_hierarchy *hierarchy, const ylem_probe *probe,
+                          const double (*points)[3], int count, ylem_slice_point *samples) {
   Cell cell;
   clear_cell(&cell);
 #pragma omp for nowait
   for (int p = 0; p < count; p++)
-    samples[p] =
-        ylem_probe_at(probe, points[p], &cell) ? slice_point_of(&cell) : (ylem_slice_point){0};
+    samples[p] = ylem_probe_finest(hierarchy, probe, points[p], &cell) ? slice_point_of(&cell)
+                                                                       : (ylem_slice_point){0};
 }
 
 void ylem_sample_slice(const ylem_sim *sim, const double (*points)[3], int count,
@@ -44,10 +44,10 @@ void ylem_sample_slice(const ylem_sim *sim, const double (*points)[3], int count
   ylem_needs needs = {0};
   ylem_require(&needs, YLEM_W, YLEM_K, NEED_GRADIENT);
   ylem_require(&needs, YLEM_K, YLEM_CONNECTION - YLEM_K, NEED_VALUE);
-  const ylem_probe probe =
-      ylem_probe_for(&sim->level.grid, &sim->level.storage.layout, sim->level.storage.now, &needs);
-  ON_THREADS(count >= POINTS_WORTH_THREADS, share_samples(&probe, points, count, samples));
-  if (sim->level.grid.is_split)
+  const ylem_probe probe = ylem_root_probe(&sim->hierarchy, &needs);
+  ON_THREADS(count >= POINTS_WORTH_THREADS,
+             share_samples(&sim->hierarchy, &probe, points, count, samples));
+  if (sim->hierarchy.is_split)
     ylem_ranks_merge((double *)samples, (size_t)count * (sizeof *samples / sizeof(double)));
 }
 
@@ -121,7 +121,8 @@ static ylem_status allocate_mesh(ylem_mesh *mesh, const ylem_sim *sim, const dou
   if (degree < 0 || degree > YLEM_MAX_DEGREE)
     return YLEM_FAIL(error, YLEM_INVALID, "a surface's degree must be from 0 to %d",
                      YLEM_MAX_DEGREE);
-  YLEM_TRY(ylem_harmonics_init(&mesh->harmonics, &sim->level.grid, centre, degree, error));
+  YLEM_TRY(
+      ylem_harmonics_init(&mesh->harmonics, &sim->hierarchy.model.grid, centre, degree, error));
   const size_t count = (size_t)mesh->harmonics.direction_count;
   mesh->radii = ylem_allocate(count, sizeof *mesh->radii, error);
   mesh->points = ylem_allocate(count, sizeof *mesh->points, error);

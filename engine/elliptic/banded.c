@@ -20,6 +20,10 @@ ylem_status ylem_banded_init(ylem_banded *banded, const ylem_operator *op, ylem_
   const ylem_lattice *lattice = &op->lattice;
   banded->size = lattice->n[0] * lattice->components;
   banded->band = ((is_ring(lattice) ? op->order : op->order / 2) + 1) * lattice->components - 1;
+  return ylem_banded_allocate(banded, error);
+}
+
+ylem_status ylem_banded_allocate(ylem_banded *banded, ylem_error *error) {
   banded->height = 3 * banded->band + 1;
   const size_t size = (size_t)banded->size;
   banded->matrix = ylem_allocate(size * (size_t)banded->height, sizeof(double), error);
@@ -34,8 +38,18 @@ void ylem_banded_release(ylem_banded *banded) {
   free(banded->pivots);
 }
 
-static double *element(const ylem_banded *banded, int row, int column) {
-  return &banded->matrix[(ptrdiff_t)column * banded->height + (2 * banded->band + row - column)];
+void ylem_banded_clear(const ylem_banded *banded) {
+  memset(banded->matrix, 0, (size_t)banded->size * (size_t)banded->height * sizeof(double));
+}
+
+bool ylem_banded_decompose(const ylem_banded *banded) {
+  return LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, banded->size, banded->size, banded->band,
+                             banded->band, banded->matrix, banded->height, banded->pivots) == 0;
+}
+
+void ylem_banded_substitute(const ylem_banded *banded) {
+  LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'N', banded->size, banded->band, banded->band, 1,
+                      banded->matrix, banded->height, banded->pivots, banded->column, banded->size);
 }
 
 static void add_tap(const ylem_banded *banded, const ylem_lattice *lattice, const ylem_term *term,
@@ -45,23 +59,23 @@ static void add_tap(const ylem_banded *banded, const ylem_lattice *lattice, cons
     double factor = 1;
     if (source < 0 || source >= lattice->n[0])
       source = ylem_lattice_source(lattice, term->column, source, 0, 0, &factor);
-    *element(banded, place_of(lattice, term->row, i), place_of(lattice, term->column, source)) +=
+    *ylem_banded_at(banded, place_of(lattice, term->row, i),
+                    place_of(lattice, term->column, source)) +=
         factor * weight * term->coefficient[i];
   }
 }
 
 bool ylem_banded_factor(const ylem_banded *banded, const ylem_operator *op) {
   const ylem_lattice *lattice = &op->lattice;
-  memset(banded->matrix, 0, (size_t)banded->size * (size_t)banded->height * sizeof(double));
+  ylem_banded_clear(banded);
   for (const ylem_term *term = op->terms; term < op->terms + op->term_count; term++) {
     const ylem_taps *taps = &op->taps[term->derivative];
     for (int n = 0; n < taps->count; n++)
       add_tap(banded, lattice, term, (int)taps->offset[n], taps->weight[n]);
   }
   for (int c = 0; c < lattice->components; c++)
-    if (op->has_zero_mode[c]) *element(banded, c, c) -= op->coefficient[c][c][YLEM_BEND][0];
-  return LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, banded->size, banded->size, banded->band,
-                             banded->band, banded->matrix, banded->height, banded->pivots) == 0;
+    if (op->has_zero_mode[c]) *ylem_banded_at(banded, c, c) -= op->coefficient[c][c][YLEM_BEND][0];
+  return ylem_banded_decompose(banded);
 }
 
 void ylem_banded_invert(const ylem_banded *banded, const ylem_lattice *lattice, const double *in,
@@ -69,8 +83,7 @@ void ylem_banded_invert(const ylem_banded *banded, const ylem_lattice *lattice, 
   for (int c = 0; c < lattice->components; c++)
     for (int i = 0; i < lattice->n[0]; i++)
       banded->column[place_of(lattice, c, i)] = in[c * lattice->volume + i];
-  LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'N', banded->size, banded->band, banded->band, 1,
-                      banded->matrix, banded->height, banded->pivots, banded->column, banded->size);
+  ylem_banded_substitute(banded);
   for (int c = 0; c < lattice->components; c++)
     for (int i = 0; i < lattice->n[0]; i++)
       out[c * lattice->volume + i] = banded->column[place_of(lattice, c, i)];

@@ -20,4 +20,14 @@ bool ylem_banded_factor(const ylem_banded *banded, const ylem_operator *op);
 void ylem_banded_invert(const ylem_banded *banded, const ylem_lattice *lattice, const double *in,
                         double *out);
 
+/* The same in steps, for any matrix whose size and band are set. The last solves for `column`. */
+ylem_status ylem_banded_allocate(ylem_banded *banded, ylem_error *error);
+void ylem_banded_clear(const ylem_banded *banded);
+bool ylem_banded_decompose(const ylem_banded *banded);
+void ylem_banded_substitute(const ylem_banded *banded);
+
+static inline double *ylem_banded_at(const ylem_banded *banded, int row, int column) {
+  return &banded->matrix[(ptrdiff_t)column * banded->height + (2 * banded->band + row - column)];
+}
+
 #endif

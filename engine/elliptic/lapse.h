@@ -3,10 +3,10 @@
 #define YLEM_ELLIPTIC_LAPSE_H
 
 #include "elliptic/equation.h"
-#include "level/level.h"
+#include "hierarchy/hierarchy.h"
 
 /* Makes a solver for ylem_level_set_gauge. */
-ylem_status ylem_lapse_solver_create(const ylem_level *level, const ylem_equation *equation,
+ylem_status ylem_lapse_solver_create(const ylem_hierarchy *hierarchy, const ylem_equation *equation,
                                      ylem_lapse_solver *solver, ylem_error *error);
 
 #endif

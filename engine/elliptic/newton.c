@@ -5,9 +5,6 @@
 #include "base/error.h"
 #include "base/memory.h"
 
-enum { MOST_STEPS = 60, MOST_HALVINGS = 12 };
-
-static const double TOLERANCE = 1e-11;     /* of a solve that is asked for by itself */
 static const double FORCING = 1e-6;        /* a linear solve need not cut the residual by more */
 static const double SMALLEST_STEP = 1e-12; /* over the unknown; less than that is rounding */
 
@@ -96,8 +93,8 @@ static ptrdiff_t first_not_elliptic(const ylem_operator *op) {
   return -1;
 }
 
-static ylem_status refuse(const ylem_system *system, ptrdiff_t at, const char *why,
-                          ylem_error *error) {
+ylem_status ylem_refuse_equation(const ylem_system *system, ptrdiff_t at, const char *why,
+                                 ylem_error *error) {
   double site[3];
   ylem_lattice_site(&system->op.lattice, at, site);
   const double residual = residual_at(system, at);
@@ -107,13 +104,11 @@ static ylem_status refuse(const ylem_system *system, ptrdiff_t at, const char *w
 }
 
 static ylem_status check_start(const ylem_system *system, double excess, ylem_error *error) {
-  if (!isfinite(excess)) return refuse(system, worst_cell(system), "is not finite", error);
+  if (!isfinite(excess))
+    return ylem_refuse_equation(system, worst_cell(system), "is not finite", error);
   const ptrdiff_t at = first_not_elliptic(&system->op);
   if (at < 0) return YLEM_OK;
-  return refuse(system, at,
-                "is not elliptic: the coefficients of the unknown's second derivatives must make a "
-                "definite matrix, of one sign everywhere",
-                error);
+  return ylem_refuse_equation(system, at, YLEM_NOT_ELLIPTIC, error);
 }
 
 /* In a periodic box the differences leave the source with a small mean, even if it has none. The
@@ -131,45 +126,44 @@ static ylem_status check_offsets(const ylem_system *system, ylem_error *error) {
   const double allowed = size * pow(2 / cells, 2) + noise * pow(lattice->grid.axis[0].di_dx[0], 2);
   FOR(c)
     if (fabs(system->offset[c]) > allowed)
-      return refuse(system, worst_cell(system),
-                    "has no solution: a constant added to the unknown changes nothing, so in a "
-                    "periodic box the source must have zero mean",
-                    error);
+      return ylem_refuse_equation(
+          system, worst_cell(system),
+          "has no solution: a constant added to the unknown changes nothing, so in a "
+          "periodic box the source must have zero mean",
+          error);
   return YLEM_OK;
 }
 
 /* ---- Solving ---- */
 
 /* Takes as much of the step as lowers the residual, and returns whether any does. */
-static bool search(ylem_newton *newton, const ylem_level *level, double *state, double t,
-                   double *excess) {
+static bool search(ylem_newton *newton, const ylem_hierarchy *hierarchy, ylem_register which,
+                   double t, double *excess) {
   ylem_system *system = &newton->system;
   const size_t bytes = (size_t)system->op.lattice.size * sizeof(double);
   memcpy(newton->start, system->unknown, bytes);
-  for (int halving = 0; halving <= MOST_HALVINGS; halving++) {
+  for (int halving = 0; halving <= YLEM_MOST_HALVINGS; halving++) {
     ylem_lattice_add(&system->op.lattice, newton->start, -ldexp(1, -halving), newton->step,
                      system->unknown);
-    ylem_system_linearise(system, level, state, t);
+    ylem_system_linearise(system, hierarchy, which, t);
     const double trial = norm(system, system->excess);
     if (!(trial < *excess) || first_not_elliptic(&system->op) >= 0) continue;
     *excess = trial;
     return true;
   }
   memcpy(system->unknown, newton->start, bytes);
-  ylem_system_linearise(system, level, state, t);
+  ylem_system_linearise(system, hierarchy, which, t);
   return false;
 }
 
 static ylem_status give_up(const ylem_system *system, ylem_error *error) {
-  return refuse(system, worst_cell(system),
-                "does not converge: it may have no solution, or none near the starting values",
-                error);
+  return ylem_refuse_equation(system, worst_cell(system), YLEM_NOT_CONVERGING, error);
 }
 
-ylem_status ylem_newton_solve(ylem_newton *newton, const ylem_level *level, double *state, double t,
-                              bool in_one_step, ylem_error *error) {
+ylem_status ylem_newton_solve(ylem_newton *newton, const ylem_hierarchy *hierarchy,
+                              ylem_register which, double t, bool in_one_step, ylem_error *error) {
   ylem_system *system = &newton->system;
-  ylem_system_linearise(system, level, state, t);
+  ylem_system_linearise(system, hierarchy, which, t);
   double excess = norm(system, system->excess), largest = 0;
   YLEM_TRY(check_start(system, excess, error));
   newton->iterations = 0;
@@ -177,53 +171,27 @@ ylem_status ylem_newton_solve(ylem_newton *newton, const ylem_level *level, doub
     const double goal = newton->tolerance > 0 ? newton->tolerance * norm(system, system->size) : 0;
     if (excess <= goal) break;
     const double target = fmax(goal / 2, FORCING * norm(system, system->residual));
-    if (newton->steps++ == MOST_STEPS ||
+    if (newton->steps++ == YLEM_MOST_STEPS ||
         !ylem_linear_solve(&newton->linear, &system->op, system->residual, target, newton->step,
                            &newton->iterations))
       return give_up(system, error);
     if (in_one_step && !system->op.has_zero_mode[0]) {
       ylem_lattice_add(&system->op.lattice, system->unknown, -1, newton->step, system->unknown);
-      ylem_system_store(system, level, state);
+      ylem_system_store(system, ylem_root(hierarchy), ylem_state(ylem_root(hierarchy), which));
       break;
     }
     largest = fmax(largest, norm(system, system->unknown));
     if (norm(system, newton->step) <= SMALLEST_STEP * largest) break;
-    if (!search(newton, level, state, t, &excess)) return give_up(system, error);
+    if (!search(newton, hierarchy, which, t, &excess)) return give_up(system, error);
   }
   return check_offsets(system, error);
 }
 
-static ylem_status check_unknown(const ylem_field_set *fields, int field, int rank,
-                                 ylem_error *error) {
-  if (field >= 0 && field < YLEM_FIELD_LIMIT && fields->slot[field] != YLEM_ABSENT &&
-      fields->slot[field] < fields->evolved && fields->first[field] == field &&
-      fields->rank[field] == rank && rank < 2)
-    return YLEM_OK;
-  return YLEM_FAIL(error, YLEM_INVALID, "needs an evolved scalar or vector as its unknown");
-}
-
-static ylem_status solve_draft(ylem_newton *newton, const ylem_level *level, double t,
-                               ylem_solution *solution, ylem_error *error) {
-  ylem_system *system = &newton->system;
-  double *draft = level->storage.next;
-  ylem_storage_copy(&level->storage.layout, level->storage.now, draft);
-  if (isnan(system->outside)) system->outside = ylem_system_limit(system, level, draft);
-  ylem_system_load(system, level, draft, system->unknown);
-  YLEM_TRY(ylem_newton_solve(newton, level, draft, t, false, error));
+void ylem_newton_report(const ylem_newton *newton, ylem_solution *solution) {
+  const ylem_system *system = &newton->system;
   const ptrdiff_t worst = worst_cell(system);
   *solution = (ylem_solution){.steps = newton->steps,
                               .iterations = newton->iterations,
                               .residual = fabs(residual_at(system, worst))};
   ylem_lattice_site(&system->op.lattice, worst, solution->site);
-  return YLEM_OK;
-}
-
-ylem_status ylem_draft_solution(const ylem_level *level, double t, const ylem_equation *equation,
-                                ylem_solution *solution, ylem_error *error) {
-  YLEM_TRY(check_unknown(&level->storage.layout.fields, equation->field, equation->rank, error));
-  ylem_newton newton;
-  ylem_status status = ylem_newton_init(&newton, level, equation, TOLERANCE, error);
-  if (status == YLEM_OK) status = solve_draft(&newton, level, t, solution, error);
-  ylem_newton_release(&newton);
-  return status;
 }

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/threads.h"
+#include "hierarchy/query.h"
 #include "level/evaluate.h"
 
 /* The rounding error of a sum, over the magnitudes of its terms. */
@@ -130,8 +131,7 @@ static void take(void *context, int i, int j, int k, int count, const double *co
                      outputs + skipped, row, i, cells);
 }
 
-static void evaluate(const ylem_system *system, const ylem_level *level, const double *state,
-                     double t) {
+static void evaluate(const ylem_system *system, const ylem_level *level, const double *state) {
   const ylem_operator *op = &system->op;
   const size_t residuals = 2 * (size_t)op->lattice.size;
   const size_t coefficients = (size_t)(op->term_count * op->lattice.volume);
@@ -139,10 +139,8 @@ static void evaluate(const ylem_system *system, const ylem_level *level, const d
     memset(system->residual, 0, residuals * sizeof(double));
     memset(op->coefficients, 0, coefficients * sizeof(double));
   }
-  for (int p = 0; p < system->program_count; p++) {
-    ylem_prepare(level, state, t, &system->programs[p]);
+  for (int p = 0; p < system->program_count; p++)
     ylem_evaluate_cells(level, state, &system->programs[p], take, &(Taker){system, p});
-  }
   if (!level->grid.is_split) return;
   ylem_ranks_merge(system->residual, residuals);
   ylem_ranks_merge(op->coefficients, coefficients);
@@ -177,11 +175,19 @@ static void find_excess(const ylem_system *system, int j, int k) {
     }
 }
 
-void ylem_system_linearise(ylem_system *system, const ylem_level *level, double *state, double t) {
+void ylem_system_evaluate(const ylem_system *system, const ylem_level *level, const double *state) {
+  evaluate(system, level, state);
+  FOR_ROWS(&system->op.lattice, j, k, scale_row(system, j, k));
+}
+
+void ylem_system_linearise(ylem_system *system, const ylem_hierarchy *hierarchy,
+                           ylem_register which, double t) {
   const ylem_lattice *lattice = &system->op.lattice;
-  ylem_system_store(system, level, state);
-  evaluate(system, level, state, t);
-  FOR_ROWS(lattice, j, k, scale_row(system, j, k));
+  const ylem_level *level = ylem_root(hierarchy);
+  ylem_system_store(system, level, ylem_state(level, which));
+  for (int p = 0; p < system->program_count; p++)
+    ylem_prepare(hierarchy, which, t, &system->programs[p]);
+  ylem_system_evaluate(system, level, ylem_state(level, which));
   ylem_operator_find_zero_modes(&system->op);
   for (int c = 0; c < lattice->components; c++) {
     double *residual = system->residual + c * lattice->volume;

@@ -3,6 +3,7 @@
 #define YLEM_ELLIPTIC_SYSTEM_H
 
 #include "elliptic/operator.h"
+#include "hierarchy/hierarchy.h"
 
 /* A vector's Jacobian can have more entries than a program has outputs. */
 enum { YLEM_MOST_PROGRAMS = 2 };
@@ -35,7 +36,11 @@ double ylem_system_limit(const ylem_system *system, const ylem_level *level, con
 /* Writes the unknown into a state, ghosts and all. */
 void ylem_system_store(const ylem_system *system, const ylem_level *level, double *state);
 
-/* Stores the unknown, and finds the residual and the operator. */
-void ylem_system_linearise(ylem_system *system, const ylem_level *level, double *state, double t);
+/* Finds the residual and the operator. The programs must be prepared. */
+void ylem_system_evaluate(const ylem_system *system, const ylem_level *level, const double *state);
+
+/* Without boxes: stores the unknown, does that, and finds the zero modes and the excess. */
+void ylem_system_linearise(ylem_system *system, const ylem_hierarchy *hierarchy,
+                           ylem_register which, double t);
 
 #endif

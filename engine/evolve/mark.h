@@ -7,9 +7,12 @@
 struct ylem_mark {
   ylem_config config; /* without its equation of state, which the mark may outlive */
   uint64_t eos_hash;
-  ylem_layout layout;
+  ylem_field_set fields;
+  int lanes;
   ylem_progress clock;
-  double values[];
+  ylem_extent extents[YLEM_MAX_BOXES];
+  int box_count;
+  double values[]; /* the state of each block in turn, ghosts and all */
 };
 
 /* Whether the mark has the simulation's grid and fluid. It may still hold other fields. */

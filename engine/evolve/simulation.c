@@ -4,6 +4,8 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "evolve/refine.h"
+#include "hierarchy/change.h"
 
 static const ylem_gauge GEODESIC = {0};
 
@@ -32,25 +34,47 @@ static ylem_status check_config(const ylem_config *config, ylem_error *error) {
   return YLEM_OK;
 }
 
+static ylem_status lay_out(ylem_hierarchy *hierarchy, const ylem_config *config,
+                           const ylem_gauge *gauge, ylem_extent *extents, int count,
+                           ylem_error *error) {
+  ylem_field_set fields;
+  YLEM_TRY(ylem_hierarchy_init(hierarchy, config, error));
+  YLEM_TRY(ylem_hierarchy_fields(hierarchy, gauge ? gauge : &GEODESIC, &fields, error));
+  YLEM_TRY(ylem_extents_arrange(&hierarchy->model.grid, extents, &count, error));
+  return ylem_trial_lay_out(hierarchy, &fields, extents, count, error);
+}
+
+ylem_status ylem_memory_with_boxes(const ylem_config *config, const ylem_gauge *gauge,
+                                   ylem_extent *extents, int count, double *bytes,
+                                   ylem_error *error) {
+  YLEM_TRY(check_config(config, error));
+  ylem_hierarchy hierarchy;
+  const ylem_status status = lay_out(&hierarchy, config, gauge, extents, count, error);
+  if (status == YLEM_OK) *bytes = ylem_hierarchy_bytes(&hierarchy);
+  ylem_hierarchy_release(&hierarchy);
+  return status;
+}
+
 ylem_status ylem_memory_needed(const ylem_config *config, const ylem_gauge *gauge, double *bytes,
                                ylem_error *error) {
-  YLEM_TRY(check_config(config, error));
-  return ylem_level_bytes(config, gauge ? gauge : &GEODESIC, bytes, error);
+  ylem_extent none;
+  return ylem_memory_with_boxes(config, gauge, &none, 0, bytes, error);
 }
 
 ylem_status ylem_sim_set_gauge(ylem_sim *sim, const ylem_gauge *gauge, ylem_error *error) {
-  return ylem_level_set_gauge(&sim->level, sim->clock.t, gauge ? gauge : &GEODESIC, NULL, error);
+  return ylem_hierarchy_set_gauge(&sim->hierarchy, sim->clock.t, gauge ? gauge : &GEODESIC, NULL,
+                                  error);
 }
 
 ylem_status ylem_sim_set_far_point(ylem_sim *sim, const double point[3], ylem_error *error) {
   FOR(a)
     if (!isfinite(point[a])) return YLEM_FAIL(error, YLEM_INVALID, "the far point is not finite");
-  return ylem_level_set_far_point(&sim->level, sim->clock.t, point, error);
+  return ylem_hierarchy_set_far_point(&sim->hierarchy, sim->clock.t, point, error);
 }
 
 static ylem_status start(ylem_sim *sim, const ylem_config *config, ylem_error *error) {
   YLEM_TRY(check_config(config, error));
-  return ylem_level_init(&sim->level, config, error);
+  return ylem_hierarchy_init(&sim->hierarchy, config, error);
 }
 
 ylem_status ylem_sim_create(const ylem_config *config, const ylem_gauge *gauge, ylem_sim **sim,
@@ -68,6 +92,6 @@ ylem_status ylem_sim_create(const ylem_config *config, const ylem_gauge *gauge, 
 
 void ylem_sim_destroy(ylem_sim *sim) {
   if (!sim) return;
-  ylem_level_release(&sim->level);
+  ylem_hierarchy_release(&sim->hierarchy);
   free(sim);
 }

@@ -2,10 +2,10 @@
 #ifndef YLEM_EVOLVE_SIMULATION_H
 #define YLEM_EVOLVE_SIMULATION_H
 
-#include "level/level.h"
+#include "hierarchy/hierarchy.h"
 
 struct ylem_sim {
-  ylem_level level;
+  ylem_hierarchy hierarchy;
   ylem_progress clock;
 };
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/hash.h"
 #include "base/tensor.h"
 #include "grid/maps.h"
 
@@ -23,6 +24,15 @@ static int64_t width(const ylem_extent *extent, int a) { return extent->end[a] -
 
 bool ylem_extent_equal(const ylem_extent *a, const ylem_extent *b) {
   return a->level == b->level && SUM(i, a->first[i] != b->first[i] || a->end[i] != b->end[i]) == 0;
+}
+
+uint64_t ylem_extents_hash(const ylem_extent *list, int count) {
+  uint64_t hash = 0;
+  for (const ylem_extent *extent = list; extent < list + count; extent++) {
+    hash = ylem_hash(hash, (uint64_t)extent->level);
+    FOR(a) hash = ylem_hash(ylem_hash(hash, (uint64_t)extent->first[a]), (uint64_t)extent->end[a]);
+  }
+  return hash;
 }
 
 /* ---- Coordinates ---- */
@@ -229,6 +239,11 @@ static ylem_status check_size(const ylem_grid *root, const ylem_extent *extent, 
     if (width(extent, a) < NARROWEST / 2) return refuse(root, extent, "is too narrow", error);
   }
   return YLEM_OK;
+}
+
+ylem_status ylem_extent_check(const ylem_grid *root, const ylem_extent *extent, ylem_error *error) {
+  YLEM_TRY(check_numbers(root, extent, error));
+  return check_size(root, extent, error);
 }
 
 static int by_place(const void *one, const void *other) {

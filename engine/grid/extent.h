@@ -15,6 +15,7 @@ typedef struct {
 } ylem_extent;
 
 bool ylem_extent_equal(const ylem_extent *a, const ylem_extent *b);
+uint64_t ylem_extents_hash(const ylem_extent *list, int count);
 
 /* From coordinates to the nearest faces, and back. */
 ylem_status ylem_extent_of(const ylem_grid *root, const ylem_refinement *box, ylem_extent *extent,
@@ -27,6 +28,9 @@ void ylem_extent_limits(const ylem_axis *root, int level, int64_t *first, int64_
 /* Adds a box to a list that has room for one more, and merges those that then meet. A box meets its
  * own images too, in a mirror or across the periodic edge. */
 void ylem_extents_add(const ylem_grid *root, ylem_extent added, ylem_extent *list, int *count);
+
+/* Refuses a box that could be in no arranged list. */
+ylem_status ylem_extent_check(const ylem_grid *root, const ylem_extent *extent, ylem_error *error);
 
 /* Merges and sorts a list in place: by level, and then by parent. Refuses a box that lies outside
  * the grid or does not nest. */

@@ -9,18 +9,21 @@
 #include "base/memory.h"
 #include "evolve/mark.h"
 #include "fluid/eos.h"
+#include "hierarchy/agree.h"
 #include "io/volume.h"
-#include "level/draft.h"
 
 #define FORMAT "ylem checkpoint"
 enum {
-  FORMAT_VERSION = 2, /* version 1 has two more attributes, which are not needed */
+  FORMAT_VERSION = 3, /* version 1 has two more attributes, which are not needed */
+  FIRST_WITH_BOXES = 3,
   LIST_SIZE = YLEM_FIELD_LIMIT * YLEM_FULL_NAME_SIZE + 2,
+  GROUP_SIZE = 16,
   TEXT_SIZE = 256
 };
 static const int64_t LONGEST_NOTES = 1 << 30;
 
-static void transfer_format(ylem_store *store) {
+/* Returns the version. */
+static int64_t transfer_format(ylem_store *store) {
   char format[TEXT_SIZE] = FORMAT, writer[TEXT_SIZE] = YLEM_VERSION;
   int64_t version = FORMAT_VERSION;
   ylem_store_text(store, "/", "format", format, sizeof format);
@@ -31,6 +34,7 @@ static void transfer_format(ylem_store *store) {
     ylem_store_fail(store,
                     "it has format version %lld, from ylem %s; this ylem reads up to version %d",
                     (long long)version, writer, FORMAT_VERSION);
+  return version;
 }
 
 static void match_numbers(ylem_store *store, const char *name, int count, const double *ours) {
@@ -132,10 +136,16 @@ static uint64_t field_checksum(const ylem_grid *grid, const double *values) {
   return ((uint64_t)halves[0] << 32) + (uint64_t)halves[1];
 }
 
-static void transfer_field(ylem_store *store, const ylem_grid *grid, const char *name,
+/* The group that holds a block's fields. */
+static const char *group_of(int block, char name[GROUP_SIZE]) {
+  snprintf(name, GROUP_SIZE, "box_%d", block);
+  return block ? name : "fields";
+}
+
+static void transfer_field(ylem_store *store, const ylem_grid *grid, int block, const char *name,
                            double *values) {
-  char path[TEXT_SIZE];
-  snprintf(path, sizeof path, "fields/%s", name);
+  char group[GROUP_SIZE], path[TEXT_SIZE];
+  snprintf(path, sizeof path, "%s/%s", group_of(block, group), name);
   ylem_array array = {.name = path};
   const ylem_part part = ylem_shape_like_grid(grid, &array);
   ylem_store_declare(store, &array);
@@ -154,35 +164,72 @@ static void transfer_notes(ylem_store *store, char *notes, int64_t size) {
   match_checksum(store, "notes", sum);
 }
 
-/* A simulation's state or a mark's. */
-typedef struct {
-  const ylem_config *config;
-  const ylem_layout *layout;
-  const double *values;
-  ylem_progress clock;
-} State;
-
-static void write_fields(ylem_store *store, const ylem_level *level, const State *state) {
-  const ylem_field_set *fields = &state->layout->fields;
-  char list[LIST_SIZE] = "";
-  ylem_store_group(store, "fields");
-  for (int slot = 0; slot < fields->evolved; slot++) {
-    const char *name = fields->name[fields->field[slot]];
-    snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", slot ? " " : "", name);
-    ylem_layout_extract(state->layout, &level->grid, state->values, slot, level->storage.scratch);
-    transfer_field(store, &level->grid, name, level->storage.scratch);
-  }
-  ylem_store_text(store, "fields", "names", list, sizeof list);
+static void transfer_extent(ylem_store *store, int block, ylem_extent *extent) {
+  char name[GROUP_SIZE];
+  const char *group = group_of(block, name);
+  int64_t level = extent->level;
+  if (store->is_writing) ylem_store_group(store, group);
+  ylem_store_attribute(store, group, "level", YLEM_INT64, 0, &level);
+  ylem_store_attribute(store, group, "first", YLEM_INT64, 3, extent->first);
+  ylem_store_attribute(store, group, "end", YLEM_INT64, 3, extent->end);
+  extent->level = level > 0 && level <= YLEM_MAX_LEVELS ? (int)level : 0;
+  match_checksum(store, group, ylem_extents_hash(extent, 1));
 }
 
-static ylem_status write_state(const ylem_sim *sim, State state, const char *path,
-                               const char *notes, ylem_error *error) {
+/* Returns how many there are. */
+static int transfer_boxes(ylem_store *store, ylem_extent extents[YLEM_MAX_BOXES], int64_t count) {
+  ylem_store_attribute(store, "/", "box_count", YLEM_INT64, 0, &count);
+  if (count < 0 || count > YLEM_MAX_BOXES)
+    ylem_store_fail(store, "its number of boxes makes no sense");
+  for (int n = 0; n < count && ylem_store_ok(store); n++)
+    transfer_extent(store, n + 1, &extents[n]);
+  return ylem_store_ok(store) ? (int)count : 0;
+}
+
+static void write_block(ylem_store *store, const ylem_level *level, int block,
+                        const double *state) {
+  const ylem_layout *layout = &level->storage.layout;
+  const ylem_box box = ylem_grid_box(&level->grid);
+  double *values = ylem_store_ok(store)
+                       ? ylem_allocate((size_t)box.end[0] * (size_t)box.end[1] * (size_t)box.end[2],
+                                       sizeof(double), &store->error)
+                       : NULL;
+  const bool can_write = ylem_store_agree(store) && values;
+  for (int slot = 0; can_write && slot < layout->fields.evolved; slot++) {
+    ylem_layout_extract(layout, &level->grid, state, slot, values);
+    transfer_field(store, &level->grid, block, layout->fields.name[layout->fields.field[slot]],
+                   values);
+  }
+  free(values);
+}
+
+/* `kept` are a mark's values, or NULL for the blocks' own. */
+static void write_fields(ylem_store *store, const ylem_hierarchy *hierarchy, const double *kept) {
+  const ylem_field_set *fields = &ylem_root(hierarchy)->storage.layout.fields;
+  char list[LIST_SIZE] = "";
+  for (int slot = 0; slot < fields->evolved; slot++)
+    snprintf(list + strlen(list), sizeof list - strlen(list), "%s%s", slot ? " " : "",
+             fields->name[fields->field[slot]]);
+  ylem_store_group(store, "fields");
+  ylem_store_text(store, "fields", "names", list, sizeof list);
+  for (int b = 0; b < hierarchy->count; b++) {
+    const ylem_level *level = &hierarchy->blocks[b].level;
+    write_block(store, level, b, kept ? kept + level->storage.layout.origin : level->storage.now);
+    if (kept) kept += level->storage.layout.size;
+  }
+}
+
+static ylem_status write_state(const ylem_hierarchy *hierarchy, const double *kept,
+                               ylem_progress clock, const char *path, const char *notes,
+                               ylem_error *error) {
+  ylem_extent extents[YLEM_MAX_BOXES];
   ylem_store store;
   ylem_store_create(&store, path);
   transfer_format(&store);
-  match_setting(&store, state.config);
-  transfer_clock(&store, &state.clock);
-  write_fields(&store, &sim->level, &state);
+  match_setting(&store, &hierarchy->model.config);
+  transfer_clock(&store, &clock);
+  transfer_boxes(&store, extents, ylem_hierarchy_extents(hierarchy, extents));
+  write_fields(&store, hierarchy, kept);
   int64_t size = notes ? (int64_t)strlen(notes) + 1 : 1;
   ylem_store_attribute(&store, "/", "notes_size", YLEM_INT64, 0, &size);
   transfer_notes(&store, (char *)(notes ? notes : ""), size); /* which only reads them here */
@@ -191,19 +238,21 @@ static ylem_status write_state(const ylem_sim *sim, State state, const char *pat
 
 ylem_status ylem_sim_checkpoint(ylem_sim *sim, const char *path, const char *notes,
                                 ylem_error *error) {
-  const State state = {&sim->level.config, &sim->level.storage.layout, sim->level.storage.now,
-                       sim->clock};
-  return write_state(sim, state, path, notes, error);
+  return write_state(&sim->hierarchy, NULL, sim->clock, path, notes, error);
 }
 
+/* The mark's blocks are laid out in a trial that is never kept. */
 ylem_status ylem_sim_save_mark(ylem_sim *sim, const ylem_mark *mark, const char *path,
                                const char *notes, ylem_error *error) {
   if (!ylem_mark_fits(mark, sim))
     return YLEM_FAIL(error, YLEM_INVALID, "the mark holds another grid or fluid");
-  ylem_config config = mark->config;
-  config.eos = sim->level.eos;
-  const State state = {&config, &mark->layout, mark->values + mark->layout.origin, mark->clock};
-  return write_state(sim, state, path, notes, error);
+  ylem_hierarchy trial = sim->hierarchy;
+  ylem_status status = ylem_ranks_agree(
+      ylem_trial_lay_out(&trial, &mark->fields, mark->extents, mark->box_count, error), error);
+  if (status == YLEM_OK)
+    status = write_state(&trial, mark->values, mark->clock, path, notes, error);
+  ylem_trial_conclude(&sim->hierarchy, &trial, YLEM_INVALID);
+  return status;
 }
 
 static bool is_listed(const char *list, const char *name) {
@@ -213,7 +262,7 @@ static bool is_listed(const char *list, const char *name) {
   return false;
 }
 
-static void read_fields(ylem_store *store, const ylem_level *level) {
+static void read_block(ylem_store *store, const ylem_level *level, int block) {
   const ylem_storage *storage = &level->storage;
   const ylem_field_set *fields = &storage->layout.fields;
   const ylem_box box = ylem_grid_box(&level->grid);
@@ -223,7 +272,7 @@ static void read_fields(ylem_store *store, const ylem_level *level) {
   for (int slot = 0; slot < fields->evolved; slot++) {
     const char *name = fields->name[fields->field[slot]];
     if (fields->field[slot] < YLEM_BETA || is_listed(list, name))
-      transfer_field(store, &level->grid, name, storage->scratch);
+      transfer_field(store, &level->grid, block, name, storage->scratch);
     else
       memset(storage->scratch, 0,
              sizeof(double) * (size_t)box.end[0] * (size_t)box.end[1] * (size_t)box.end[2]);
@@ -231,17 +280,31 @@ static void read_fields(ylem_store *store, const ylem_level *level) {
   }
 }
 
+/* Gives the trial the file's boxes, and drafts their fields. */
+static void read_state(ylem_store *store, ylem_hierarchy *trial, ylem_progress *clock) {
+  ylem_extent extents[YLEM_MAX_BOXES] = {0};
+  ylem_error cause;
+  const int64_t version = transfer_format(store);
+  match_setting(store, &trial->model.config);
+  transfer_clock(store, clock);
+  int count = version >= FIRST_WITH_BOXES ? transfer_boxes(store, extents, 0) : 0;
+  if (ylem_extents_arrange(&trial->model.grid, extents, &count, &cause) != YLEM_OK)
+    ylem_store_fail(store, "%s", cause.message);
+  if (!ylem_store_agree(store)) return;
+  const ylem_field_set *fields = &ylem_root(trial)->storage.layout.fields;
+  if (ylem_trial_rebuild(trial, fields, extents, count, &store->error) != YLEM_OK) return;
+  for (int b = 0; b < trial->count; b++) read_block(store, &trial->blocks[b].level, b);
+}
+
 ylem_status ylem_sim_restore(ylem_sim *sim, const char *path, ylem_error *error) {
+  ylem_hierarchy trial = sim->hierarchy;
   ylem_progress clock = {0};
   ylem_store store;
   ylem_store_open(&store, path);
-  transfer_format(&store);
-  match_setting(&store, &sim->level.config);
-  transfer_clock(&store, &clock);
-  ylem_store_agree(&store);
-  if (ylem_store_ok(&store)) read_fields(&store, &sim->level);
-  YLEM_TRY(ylem_store_close(&store, error));
-  YLEM_TRY(ylem_commit_draft(&sim->level, clock.t, error));
+  read_state(&store, &trial, &clock);
+  ylem_status status = ylem_store_close(&store, error);
+  if (status == YLEM_OK) status = ylem_commit_drafts(&trial, clock.t, error);
+  YLEM_TRY(ylem_trial_conclude(&sim->hierarchy, &trial, status));
   sim->clock = clock;
   return YLEM_OK;
 }

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "evolve/simulation.h"
+#include "hierarchy/query.h"
 #include "level/evaluate.h"
 
 ylem_part ylem_shape_like_grid(const ylem_grid *grid, ylem_array *array) {
@@ -35,17 +36,18 @@ static bool compile(ylem_store *store, const ylem_sim *sim, const ylem_formula *
   if (!ylem_store_agree(store)) return false;
   const ylem_formula first = {formula->nodes, formula->node_count, formula->outputs,
                               formula->output_count > 0};
-  return ylem_compile_for(&sim->level, sim->clock.t, &first, program, &store->error) == YLEM_OK;
+  return ylem_compile_for(&sim->hierarchy, sim->clock.t, &first, program, &store->error) == YLEM_OK;
 }
 
 void ylem_store_cells(ylem_store *store, ylem_sim *sim, const ylem_formula *formula,
                       ylem_array array) {
   ylem_program program;
   if (!compile(store, sim, formula, &program)) return;
-  Packing packing = {sim->level.grid.axis, sim->level.storage.scratch};
-  ylem_evaluate_cells(&sim->level, sim->level.storage.now, &program, pack, &packing);
+  const ylem_level *level = ylem_root(&sim->hierarchy);
+  Packing packing = {level->grid.axis, level->storage.scratch};
+  ylem_evaluate_cells(level, level->storage.now, &program, pack, &packing);
   ylem_program_release(&program);
-  const ylem_part part = ylem_shape_like_grid(&sim->level.grid, &array);
+  const ylem_part part = ylem_shape_like_grid(&level->grid, &array);
   ylem_store_declare(store, &array);
   ylem_store_transfer(store, &array, &part, packing.values);
 }
@@ -70,8 +72,9 @@ static void shape_like_lattice(const ylem_lattice *lattice, ylem_array *array) {
 }
 
 /* A layer of chunks at a time: each is compressed once, and no rank holds a whole volume. */
-static void write_samples(ylem_store *store, const ylem_level *level, const ylem_program *program,
-                          const ylem_lattice *lattice, const ylem_array *array) {
+static void write_samples(ylem_store *store, const ylem_hierarchy *hierarchy,
+                          const ylem_program *program, const ylem_lattice *lattice,
+                          const ylem_array *array) {
   const int64_t *size = array->size, layer = array->rank == 3 ? 1 : YLEM_CHUNK;
   int64_t stride = 1;
   for (int a = 1; a < array->rank; a++) stride *= size[a];
@@ -83,8 +86,7 @@ static void write_samples(ylem_store *store, const ylem_level *level, const ylem
         .start = {first}, .size = {height, size[1], size[2]}, .is_common = true};
     double *values = points + 3 * room;
     place_points(lattice, first * stride, height * stride, points);
-    ylem_evaluate_points(level, level->storage.now, &program->main, program->uniform, points,
-                         (size_t)(height * stride), values);
+    ylem_evaluate_points(hierarchy, program, points, (size_t)(height * stride), values);
     ylem_store_transfer(store, array, &part, values);
   }
   free(points);
@@ -96,6 +98,6 @@ void ylem_store_samples(ylem_store *store, const ylem_sim *sim, const ylem_formu
   if (!compile(store, sim, formula, &program)) return;
   shape_like_lattice(lattice, &array);
   ylem_store_declare(store, &array);
-  if (ylem_store_agree(store)) write_samples(store, &sim->level, &program, lattice, &array);
+  if (ylem_store_agree(store)) write_samples(store, &sim->hierarchy, &program, lattice, &array);
   ylem_program_release(&program);
 }

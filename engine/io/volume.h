@@ -9,7 +9,8 @@
 /* Gives the array the shape of the stored cells, and returns this rank's part of it. */
 ylem_part ylem_shape_like_grid(const ylem_grid *grid, ylem_array *array);
 
-/* Writes a formula's first output in every stored cell. */
+/* Writes a formula's first output in every stored cell of the root level.
+ */
 void ylem_store_cells(ylem_store *store, ylem_sim *sim, const ylem_formula *formula,
                       ylem_array array);
 

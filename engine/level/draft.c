@@ -15,45 +15,63 @@ static void recover_share(const ylem_level *level, double *state, ylem_report *r
   ylem_report_merge(report, &part);
 }
 
-static void complete(const ylem_level *level, double *state, ylem_report *report) {
+void ylem_complete(const ylem_level *level, double *state, ylem_report *report) {
   const ylem_domain domain = ylem_domain_of(level);
   ON_THREADS(ylem_grid_wants_threads(&level->grid), recover_share(level, state, report));
   ylem_ghosts_send(domain.ghosts, domain.layout, state);
   ylem_ghosts_finish(domain.ghosts, domain.grid, domain.layout, state);
 }
 
-ylem_status ylem_impose_lapse(const ylem_level *level, double *state, double t, int stage,
-                              ylem_report *report, ylem_error *error) {
-  const ylem_lapse_solver *solver = &level->lapse_solver;
-  if (solver->solve) return solver->solve(solver->context, level, state, t, stage, error);
-  if (!level->gauge.sets_lapse) return YLEM_OK;
-  ylem_prepare(level, state, t, &level->gauge.lapse);
-  ylem_evaluate_into(level, state, &level->gauge.lapse, (const int[]){YLEM_ALPHA}, state);
-  complete(level, state, report);
-  return YLEM_OK;
-}
-
-ylem_status ylem_commit_draft(ylem_level *level, double t, ylem_error *error) {
-  ylem_report report = YLEM_EMPTY_REPORT;
-  complete(level, level->storage.next, &report);
-  const ylem_status status =
-      ylem_impose_lapse(level, level->storage.next, t, YLEM_NO_STAGE, &report, error);
+ylem_status ylem_check_draft(const ylem_level *level, ylem_report report, ylem_error *error) {
   ylem_reports_share(&level->grid, &report, 1);
   if (report.failure != YLEM_NO_CELL) {
     char phrase[YLEM_PHRASE_SIZE];
     ylem_describe_failure(level, report.failure, phrase);
     return YLEM_FAIL(error, YLEM_INVALID, "%s", phrase);
   }
-  if (report.repairs) {
-    double site[3];
-    ylem_grid_cell_site(&level->grid, report.repaired_cell, site);
-    return YLEM_FAIL(error, YLEM_INVALID,
-                     "the fluid's density is not positive, or it moves as fast as light, at "
-                     "(x, y, z) = (%.4g, %.4g, %.4g)",
-                     site[0], site[1], site[2]);
-  }
-  if (status == YLEM_OK) ylem_storage_accept(&level->storage);
-  return status;
+  if (!report.repairs) return YLEM_OK;
+  double site[3];
+  ylem_grid_cell_site(&level->grid, report.repaired_cell, site);
+  return YLEM_FAIL(error, YLEM_INVALID,
+                   "the fluid's density is not positive, or it moves as fast as light, at "
+                   "(x, y, z) = (%.4g, %.4g, %.4g)",
+                   site[0], site[1], site[2]);
+}
+
+void ylem_draft_copy(const ylem_level *level) {
+  ylem_storage_copy(&level->storage.layout, level->storage.now, level->storage.next);
+}
+
+/* A homogeneous universe with a = H = 1, or flat space. */
+static double background(const ylem_config *config, int field) {
+  const bool is_diagonal = field == YLEM_GAMMA + sym(0, 0) || field == YLEM_GAMMA + sym(1, 1) ||
+                           field == YLEM_GAMMA + sym(2, 2);
+  if (field == YLEM_W || field == YLEM_ALPHA || is_diagonal) return 1;
+  if (field == YLEM_K && config->scheme != YLEM_VACUUM) return -3;
+  return field == YLEM_E ? 3 / (8 * PI) : 0;
+}
+
+void ylem_draft_carried(const ylem_level *level, const ylem_storage *old) {
+  const ylem_layout *layout = &level->storage.layout;
+  const ylem_field_set *fields = &layout->fields;
+  int old_slot[YLEM_FIELD_LIMIT];
+  for (int slot = 0; slot < fields->evolved; slot++)
+    old_slot[slot] = ylem_field_set_find(&old->layout.fields, fields->name[fields->field[slot]]);
+  const ylem_box box = ylem_grid_box(&level->grid);
+  const int lanes = layout->lanes;
+#pragma omp parallel for collapse(2) if (ylem_grid_wants_threads(&level->grid))
+  for (int k = 0; k < box.end[2]; k++)
+    for (int j = 0; j < box.end[1]; j++)
+      for (int i = 0; i < box.end[0]; i += lanes)
+        for (int slot = 0; slot < fields->evolved; slot++) {
+          double *to = level->storage.next + ylem_offset(layout, i, j, k) + (ptrdiff_t)slot * lanes;
+          const double value = background(&level->config, fields->field[slot]);
+          for (int lane = 0; lane < lanes; lane++) to[lane] = value;
+          if (old_slot[slot] == YLEM_ABSENT) continue;
+          memcpy(to,
+                 old->now + ylem_offset(&old->layout, i, j, k) + (ptrdiff_t)old_slot[slot] * lanes,
+                 (size_t)lanes * sizeof(double));
+        }
 }
 
 static ylem_status start_draft(const ylem_level *level, const int *fields, int count, int *slots,
@@ -66,18 +84,15 @@ static ylem_status start_draft(const ylem_level *level, const int *fields, int c
     if (slots[n] == YLEM_ABSENT || slots[n] >= set->evolved)
       return YLEM_FAIL(error, YLEM_INVALID, "this simulation does not evolve field %d", fields[n]);
   }
-  ylem_storage_copy(&level->storage.layout, level->storage.now, level->storage.next);
+  ylem_draft_copy(level);
   return YLEM_OK;
 }
 
-ylem_status ylem_draft_formula(const ylem_level *level, double t, const ylem_formula *formula,
+ylem_status ylem_draft_program(const ylem_level *level, const ylem_program *program,
                                const int *fields, ylem_error *error) {
   int slots[YLEM_FIELD_LIMIT];
-  ylem_program program;
-  YLEM_TRY(start_draft(level, fields, formula->output_count, slots, error));
-  YLEM_TRY(ylem_compile_for(level, t, formula, &program, error));
-  ylem_evaluate_into(level, level->storage.now, &program, slots, level->storage.next);
-  ylem_program_release(&program);
+  YLEM_TRY(start_draft(level, fields, program->main.output_count, slots, error));
+  ylem_evaluate_into(level, level->storage.now, program, slots, level->storage.next);
   return YLEM_OK;
 }
 
@@ -94,8 +109,8 @@ static ylem_status fill_rows(const ylem_level *level, const Filling *filling, do
   const ylem_axis *x = &level->grid.axis[0], *y = &level->grid.axis[1], *z = &level->grid.axis[2];
   for (int k = 0; k < z->count; k++)
     for (int j = 0; j < y->count; j++) {
-      YLEM_TRY(filling->source(filling->context, x->centre, x->count, y->centre[y->first + j],
-                               z->centre[z->first + k], values, error));
+      YLEM_TRY(filling->source(filling->context, x->position, x->count, y->position[y->first + j],
+                               z->position[z->first + k], values, error));
       const double *value = values;
       for (int i = 0; i < x->count; i++) {
         double *cell = level->storage.next + ylem_offset(layout, i, j, k);

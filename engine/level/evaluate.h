@@ -4,13 +4,13 @@
 
 #include "level/level.h"
 
-/* Finds a program's far values and means. Call this before evaluating its main routine. */
-void ylem_prepare(const ylem_level *level, const double *state, double t,
-                  const ylem_program *program);
+/* Runs a routine on what a probe found, and keeps its outputs. */
+void ylem_evaluate_probed(const ylem_config *config, const ylem_routine *routine, Cell *cell,
+                          double *values);
 
-/* Likewise, reusing those of a program with the same nodes that was prepared on this state. */
-void ylem_prepare_like(const ylem_level *level, const double *state, const ylem_program *prepared,
-                       const ylem_program *program);
+/* On the root level. */
+double ylem_far_value(const ylem_level *level, const double *state, const ylem_routine *routine,
+                      const double *uniform);
 
 /* In every cell of this rank, on all threads. */
 void ylem_evaluate_cells(const ylem_level *level, const double *state, const ylem_program *program,
@@ -20,20 +20,13 @@ void ylem_evaluate_cells(const ylem_level *level, const double *state, const yle
 void ylem_evaluate_into(const ylem_level *level, const double *state, const ylem_program *program,
                         const int *slots, double *target);
 
-void ylem_evaluate_points(const ylem_level *level, const double *state, const ylem_routine *routine,
-                          const double *uniform, const double *points, size_t count,
-                          double *values);
-
-/* The reduction over the stored cells. Its result does not depend on threads or ranks. */
+/* The reduction over the stored cells that no finer box covers. Its mean is their weighted sum, and
+ * without any cell its minimum is above its maximum. It does not depend on threads or ranks. */
 ylem_summary ylem_reduce(const ylem_level *level, const double *state, const ylem_routine *routine,
                          const double *uniform);
 
 /* Likewise over the rings, shells or planes that they stand for, as far as those are in the box. */
 ylem_summary ylem_reduce_box(const ylem_level *level, const double *state,
                              const ylem_routine *routine, const double *uniform);
-
-/* Compiles a formula and prepares it on the current state; on success the caller releases it. */
-ylem_status ylem_compile_for(const ylem_level *level, double t, const ylem_formula *formula,
-                             ylem_program *program, ylem_error *error);
 
 #endif

@@ -1,8 +1,6 @@
 #include "level/stages.h"
 
 #include "base/threads.h"
-#include "level/draft.h"
-#include "level/evaluate.h"
 #include "level/report.h"
 
 static void sweep_share(const ylem_level *level, const ylem_stage *stage, const ylem_box *box,
@@ -45,12 +43,20 @@ static void sweep_slabs(const ylem_level *level, const ylem_stage *stage, ylem_r
   }
 }
 
-static ylem_report take_stage(const ylem_level *level, ylem_stage stage) {
+ylem_report ylem_take_stage(const ylem_level *level, const ylem_compiled_gauge *gauge, int s,
+                            double h) {
   const ylem_storage *storage = &level->storage;
+  const double lengths[YLEM_STAGES] = {h / 2, h / 2, h, h / 6};
+  const ylem_stage stage = {.from = ylem_state(level, ylem_stage_input(s)),
+                            .base = s == 3 ? storage->next : storage->now,
+                            .to = ylem_state(level, ylem_stage_input(s + 1)),
+                            .h = lengths[s],
+                            .sum = s == 2 ? storage->next : NULL,
+                            .gauge = &gauge->rates,
+                            .gauge_fields = gauge->fields,
+                            .gauge_field_count = gauge->field_count,
+                            .is_last = s == 3};
   ylem_report report = YLEM_EMPTY_REPORT;
-  stage.gauge = &level->gauge.rates;
-  stage.gauge_fields = level->gauge.fields;
-  stage.gauge_field_count = level->gauge.field_count;
   ylem_box interior = {0};
   if (stage.sum)
     sweep_slabs(level, &stage, &report);
@@ -62,44 +68,16 @@ static ylem_report take_stage(const ylem_level *level, ylem_stage stage) {
   return report;
 }
 
-void ylem_prepare_step(const ylem_level *level, double t) {
-  ylem_prepare(level, level->storage.now, t, &level->gauge.rates);
-}
-
-static void cfl_share(const ylem_level *level, double *largest) {
+static void cfl_share(const ylem_level *level, const ylem_program *limits, double *largest) {
   const ylem_domain domain = ylem_domain_of(level);
-  const double rate = level->kernel->cfl_rate(&domain, level->storage.now, &level->gauge.limits);
+  const double rate = level->kernel->cfl_rate(&domain, level->storage.now, limits);
 #pragma omp critical(ylem_cfl)
   *largest = fmax(*largest, rate);
 }
 
-double ylem_cfl_rate(const ylem_level *level) {
+double ylem_cfl_rate(const ylem_level *level, const ylem_compiled_gauge *gauge) {
   double largest = 0;
-  ylem_prepare_like(level, level->storage.now, &level->gauge.rates, &level->gauge.limits);
-  ON_THREADS(ylem_grid_wants_threads(&level->grid), cfl_share(level, &largest));
+  ON_THREADS(ylem_grid_wants_threads(&level->grid), cfl_share(level, &gauge->limits, &largest));
   if (level->grid.is_split) ylem_ranks_max(&largest, 1);
   return largest;
 }
-
-ylem_status ylem_take_stages(const ylem_level *level, double t, double end,
-                             ylem_report reports[YLEM_STAGES], ylem_error *error) {
-  const double h = end - t, middle = t + h / 2;
-  const ylem_storage *y = &level->storage;
-  const ylem_stage stages[YLEM_STAGES] = {
-      {.from = y->now, .base = y->now, .to = y->next, .h = h / 2},
-      {.from = y->next, .base = y->now, .to = y->y2, .h = h / 2},
-      {.from = y->y2, .base = y->now, .to = y->y3, .h = h, .sum = y->next},
-      {.from = y->y3, .base = y->next, .to = y->next, .h = h / 6, .is_last = true}};
-  const double times[YLEM_STAGES + 1] = {t, middle, middle, end, end};
-  ylem_status status = YLEM_OK;
-  for (int s = 0; s < YLEM_STAGES; s++) reports[s] = YLEM_EMPTY_REPORT;
-  for (int s = 0; s < YLEM_STAGES && status == YLEM_OK; s++) {
-    if (s > 0) ylem_prepare(level, stages[s].from, times[s], &level->gauge.rates);
-    reports[s] = take_stage(level, stages[s]);
-    status = ylem_impose_lapse(level, stages[s].to, times[s + 1], s, &reports[s], error);
-  }
-  ylem_reports_share(&level->grid, reports, YLEM_STAGES);
-  return status;
-}
-
-void ylem_accept_stages(ylem_level *level) { ylem_storage_accept(&level->storage); }

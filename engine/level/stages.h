@@ -2,22 +2,28 @@
 #ifndef YLEM_LEVEL_STAGES_H
 #define YLEM_LEVEL_STAGES_H
 
+#include "level/gauge.h"
 #include "level/level.h"
 
 enum { YLEM_STAGES = 4 };
 
-/* Finds the gauge's far values and means in the current state, for the next two to share. */
-void ylem_prepare_step(const ylem_level *level, double t);
+/* Where stage s finds its input. Stage s − 1 has left it there, and 4 stands for the result. */
+static inline ylem_register ylem_stage_input(int s) {
+  return (const ylem_register[]){YLEM_NOW, YLEM_NEXT, YLEM_Y2, YLEM_Y3, YLEM_NEXT}[s];
+}
 
-/* The largest Courant number that a step of unit length would have in the current state. */
-double ylem_cfl_rate(const ylem_level *level);
+static inline double ylem_stage_time(double t, double end, int s) {
+  if (s == 0) return t;
+  return s < 3 ? t + (end - t) / 2 : end;
+}
 
-/* Takes the state from t to `end` in the spare registers. The reports are of all ranks. It
- * fails, and stops, only if the lapse cannot be solved for. */
-ylem_status ylem_take_stages(const ylem_level *level, double t, double end,
-                             ylem_report reports[YLEM_STAGES], ylem_error *error);
+/* Takes one stage of a step of length h, under a gauge whose rates are prepared for its input. It
+ * fills all ghosts but those beyond a coarse edge. The report is this rank's. */
+ylem_report ylem_take_stage(const ylem_level *level, const ylem_compiled_gauge *gauge, int s,
+                            double h);
 
-/* Makes their result the current state. */
-void ylem_accept_stages(ylem_level *level);
+/* The largest Courant number that a step of unit length would have in the current state. The
+ * gauge's limits must be prepared. */
+double ylem_cfl_rate(const ylem_level *level, const ylem_compiled_gauge *gauge);
 
 #endif

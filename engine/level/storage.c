@@ -12,23 +12,25 @@ static ptrdiff_t y3_offset(const ylem_grid *grid, const ylem_layout *layout) {
   return ((z->count < YLEM_SLAB ? z->count : YLEM_SLAB) + z->ghosts) * layout->plane;
 }
 
-double ylem_storage_bytes(const ylem_grid *grid, const ylem_layout *layout) {
-  return sizeof(double) * (3.0 * (double)layout->size + (double)y3_offset(grid, layout));
+ptrdiff_t ylem_workspace_size(const ylem_grid *grid, const ylem_layout *layout) {
+  return layout->size + y3_offset(grid, layout);
 }
 
-ylem_status ylem_storage_init(ylem_storage *storage, const ylem_grid *grid,
-                              const ylem_layout *layout, ylem_error *error) {
-  *storage = (ylem_storage){.layout = *layout};
-  for (int r = 0; r < 3; r++) {
-    const ptrdiff_t size = layout->size + (r == 2 ? y3_offset(grid, layout) : 0);
-    storage->memory[r] = ylem_allocate((size_t)size, sizeof(double), error);
+ylem_status ylem_storage_init(ylem_storage *storage, const ylem_grid *grid, int registers,
+                              ylem_error *error) {
+  const ylem_layout *layout = &storage->layout;
+  double **const states[3] = {&storage->now, &storage->next, &storage->spare};
+  for (int r = 0; r < registers && r < 3; r++) {
+    storage->memory[r] = ylem_allocate((size_t)layout->size, sizeof(double), error);
     if (!storage->memory[r]) return YLEM_NO_MEMORY;
+    *states[r] = storage->memory[r] + layout->origin;
   }
-  storage->now = storage->memory[0] + layout->origin;
-  storage->next = storage->memory[1] + layout->origin;
-  storage->scratch = storage->y3 = storage->memory[2] + layout->origin;
-  storage->y2 = storage->y3 + y3_offset(grid, layout);
   return ylem_ghosts_init(&storage->ghosts, grid, layout, error);
+}
+
+void ylem_storage_attach(ylem_storage *storage, const ylem_grid *grid, double *workspace) {
+  storage->scratch = storage->y3 = workspace + storage->layout.origin;
+  storage->y2 = storage->y3 + y3_offset(grid, &storage->layout);
 }
 
 void ylem_storage_release(ylem_storage *storage) {
@@ -41,8 +43,21 @@ void ylem_storage_copy(const ylem_layout *layout, const double *from, double *to
   memcpy(to - layout->origin, from - layout->origin, (size_t)layout->size * sizeof(double));
 }
 
-void ylem_storage_accept(ylem_storage *storage) {
-  double *const former = storage->now;
-  storage->now = storage->next;
-  storage->next = former;
+static void swap(double **a, double **b) {
+  double *const former = *a;
+  *a = *b;
+  *b = former;
+}
+
+void ylem_storage_accept(ylem_storage *storage) { swap(&storage->now, &storage->next); }
+
+void ylem_storage_accept_substep(ylem_storage *storage) {
+  ylem_storage_accept(storage);
+  if (!storage->has_substeps) swap(&storage->next, &storage->spare);
+  storage->has_substeps = true;
+}
+
+void ylem_storage_end_substeps(ylem_storage *storage, bool keeps) {
+  if (storage->has_substeps && !keeps) swap(&storage->now, &storage->spare);
+  storage->has_substeps = false;
 }

@@ -21,6 +21,36 @@ START_TEST(a_universe_expands_in_every_symmetry) {
 }
 END_TEST
 
+START_TEST(random_boxes_are_made_or_refused) {
+  ylem_config config = small_config((ylem_symmetry)_i);
+  config.n[0] = config.n[1] = config.n[2] = 10;
+  ylem_sim *sim = NULL;
+  ylem_error error;
+  ck_assert_int_eq(ylem_sim_create(&config, NULL, &sim, &error), YLEM_OK);
+  int accepted = 0;
+  for (uint64_t draw = 0, bits = 0; draw < 100; draw++) {
+    ylem_refinement boxes[YLEM_MAX_BOXES + 2] = {{.level = 1}, {.level = 1 + (int)(draw % 2)}};
+    for (int n = 0; n < 6; n++) {
+      bits = ylem_hash(bits, draw);
+      ylem_refinement *box = &boxes[n / 3];
+      const uint64_t percent = bits / 201 % 100;
+      box->centre[n % 3] =
+          n >= 3 && draw % 2 ? boxes[0].centre[n % 3] : pow((double)(bits % 201) / 100 - 1, 3) * 4;
+      box->size[n % 3] = (3 + (double)percent / 30) * (n < 3 ? 1 : 1.2) / pow(box->level, 2);
+    }
+    const int before = ylem_sim_boxes(sim, boxes + 2);
+    const ylem_status status = ylem_sim_refine(sim, boxes, 1 + (int)(draw / 2 % 2), &error);
+    ck_assert(status == YLEM_OK ||
+              (status == YLEM_INVALID && ylem_sim_boxes(sim, boxes) == before));
+    accepted += status == YLEM_OK;
+    if (draw % 10 == 0) ck_assert_int_eq(ylem_sim_step(sim, INFINITY, &error), YLEM_OK);
+    ck_assert_double_eq_tol(mean_of(sim, YLEM_K), -3 / (1 + 2 * ylem_sim_progress(sim).t), 1e-4);
+  }
+  ck_assert(accepted > 10 && accepted < 100);
+  ylem_sim_destroy(sim);
+}
+END_TEST
+
 START_TEST(nonsense_in_a_configuration_is_refused) {
   ylem_config config = small_config(YLEM_OCTANT);
   double *const numbers[] = {&config.length[1], &config.stretch, &config.w,
@@ -123,6 +153,7 @@ END_TEST
 TCase *interface_tests(void) {
   TCase *tests = tcase_create("interface");
   tcase_add_loop_test(tests, a_universe_expands_in_every_symmetry, 0, YLEM_PLANAR + 1);
+  tcase_add_loop_test(tests, random_boxes_are_made_or_refused, 0, YLEM_PLANAR + 1);
   tcase_add_loop_test(tests, nonsense_in_a_configuration_is_refused, 0, 12);
   tcase_add_loop_test(tests, a_saved_mark_goes_on_as_its_simulation_did, 0, YLEM_PLANAR + 1);
   tcase_add_loop_test(tests, a_gauge_that_is_not_finite_is_named, 0, 4);

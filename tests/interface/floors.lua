@@ -15,8 +15,19 @@ local LUA = {
   "util",
   "core editor",
 }
-local ENGINE =
-  { "io analysis", "evolve", "elliptic", "level", "kernel", "fluid formula", "spacetime", "grid", "base", "include" }
+local ENGINE = {
+  "io analysis",
+  "evolve",
+  "elliptic",
+  "hierarchy",
+  "level",
+  "kernel",
+  "fluid formula",
+  "spacetime",
+  "grid",
+  "base",
+  "include",
+}
 
 local function each_file(folder, name, visit)
   local count = 0

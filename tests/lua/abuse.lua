@@ -55,13 +55,20 @@ filmed:step(2)
 
 local ORIGIN, CURVE, RANGE =
   { 0, 0, 0 }, { x = { 1, 2 }, y = { 1, 2 }, error = { 1, 1 }, label = "a", width = 1 }, { 0, 1 }
-local MAP = { data = { x = { 0, 1 }, y = { 0, 1 }, values = { { 1, 2 }, { 3, 4 } } }, range = RANGE }
+local MAP = {
+  data = { x = { 0, 1 }, y = { 0, 1 }, values = { { 1, 2 }, { 3, 4 } }, boxes = { { x = RANGE, y = RANGE } } },
+  range = RANGE,
+  boxes = true,
+}
 local FAR, EVERY, SPHERE = { { reference = "far" } }, { { every = 1 } }, { 1, ORIGIN }
 local SOUND = {
   ["ylem.threads"] = { 1 },
   ["ylem.clock"] = {},
   ["ylem.params"] = { { seed = 1 } },
-  ["ylem.grid"] = { { n = { 8, 8, 8 }, length = 8, symmetry = "axial", stretch = 2 } },
+  ["ylem.grid"] = {
+    { n = { 8, 8, 8 }, length = 8, symmetry = "axial", stretch = 2, refine = { { size = 4, level = 1 } } },
+  },
+  ["ylem.refine.follow"] = { { levels = 1, criterion = "alpha" } },
   ["ylem.fluid"] = { { w = 0.3, scheme = "central" } },
   ["ylem.matter.standard_model"] = { { horizon_mass = 1, scheme = "central" } },
   ["ylem.simulation"] = {
@@ -153,7 +160,8 @@ local SOUND = {
   ["sim:at"] = { "K", 0, 0, 0 },
   ["sim:line"] = { "K", { along = "x", through = ORIGIN, range = RANGE, points = 3 } },
   ["sim:slice"] = { "K", { plane = "xy", points = 3 } },
-  ["sim:plot"] = { "K", { plane = "xy", range = RANGE } },
+  ["sim:plot"] = { "K", { plane = "xy", range = RANGE, boxes = true } },
+  ["sim:refine"] = { { centre = ORIGIN, size = { 4, 4, 4 }, level = 1 } },
   ["sim:set"] = { "K", -3 },
   ["sim:solve"] = { "K", function(u) return ylem.laplacian(u.K) - u.K - 3 end, {} },
   ["sim:set_slicing"] = { { lapse = one } },
@@ -174,7 +182,7 @@ for name in ("max min mean rms locate_max locate_min"):gmatch "%S+" do SOUND["si
 for name in ("derivative laplacian divergence raise lower dot"):gmatch "%S+" do
   SOUND["ylem.covariant." .. name] = { {}, ORIGIN, ORIGIN }
 end
-for name in ("mark gauge close"):gmatch "%S+" do SOUND["sim:" .. name] = {} end
+for name in ("mark gauge close levels"):gmatch "%S+" do SOUND["sim:" .. name] = {} end
 
 -- Calls `visit` with copies of `value` in which one part, at any depth, is something else.
 local function each_variant(value, visit)
@@ -235,6 +243,11 @@ while #public > 0 do
   jit.flush() -- nonsense teaches the compiler to give up on loops that later calls need
   each_variant(sound, function(arguments) attempt(entry.name, entry.call, arguments) end)
 end
+sim = fresh()
+local box = sim:refine { size = 4 }
+each_variant({ { centre = ORIGIN, size = 4 } }, function(arguments)
+  attempt("box:move", function(...) box:move(...) end, arguments)
+end)
 for fault in pairs(faults) do io.stderr:write(fault:sub(1, 300), "\n") end
 print(("%d of %d calls were refused"):format(refusals, calls))
 os.exit(not next(faults))

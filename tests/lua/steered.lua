@@ -23,6 +23,9 @@ local DEEDS = {
     added[#added + 1] = sim:stop_when(function() return sim.steps == last and "mine" end) end]],
   [[extra = extra or
     sim:every({ steps = @ }, ylem.output.series({ K = function() return sim:min "K" end }, { name = "extra" }))]],
+  "box = box or sim:refine { size = 4.5 } pcall(box.move, box, { size = 3.5 + 2 * $ + count % 2 })",
+  "if sim.boxes[1] then sim.boxes[1]:remove() box = nil else sim:refine { size = 5 } end",
+  "policy = policy or sim:every({ steps = @ }, ylem.refine.follow { levels = 1, resolution = 2 + 4 * $ })",
   "mark = sim:mark()",
   "mark = mark or sim:mark()",
   'other:step() rows[#rows + 1] = other:max "K"',
@@ -48,7 +51,7 @@ require("ylem.sim.events").on("stepped", function()
 end)
 local function point()
 local sim, other = new(ylem.output.fresh_folder "out"), new()
-local eta, count, rows, added, mark, extra = 1, 0, {}, {}
+local eta, count, rows, added, mark, extra, box, policy = 1, 0, {}, {}
 sim:set_slicing(function(u) return -eta * u.alpha * (u.K - u.far.K) end)
 sim:every({ steps = 1 + @ }, ylem.output.checkpoint())
 sim:every({ steps = @ }, ylem.output.series {

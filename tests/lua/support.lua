@@ -113,7 +113,7 @@ end
 -- A Gaussian at horizon crossing. The grid's and the profile's options are given beside the simulation's.
 function support.collapse(given)
   local options, grid = {}, { n = 64, length = 8, symmetry = "spherical", stretch = 4 }
-  for key, value in pairs(given) do (grid[key] and grid or options)[key] = value end
+  for key, value in pairs(given) do ((grid[key] or key == "refine") and grid or options)[key] = value end
   local profile = options.profile or ylem.profile.gaussian { amplitude = options.amplitude or 0.8 }
   options.initial = options.initial or ylem.initial.horizon_crossing { profile = profile }
   options.fluid = options.fluid == nil and ylem.fluid { scheme = options.scheme } or options.fluid
@@ -146,13 +146,13 @@ function support.reference(case)
 end
 
 -- Runs to `to`, and returns the worst relative error of the central α and ρ₀ at the reference's times.
-function support.error_against(case, sim, to)
+function support.error_against(case, sim, to, centre)
   local worst = 0
   for _, row in ipairs(support.reference(case)) do
     if row.t <= to then
       sim:run { to = row.t }
       for _, name in ipairs { "alpha", "rho0" } do
-        worst = math.max(worst, math.abs(sim:at(name, 0, 0, 0) / row[name] - 1))
+        worst = math.max(worst, math.abs(sim:at(name, unpack(centre or { 0, 0, 0 })) / row[name] - 1))
       end
     end
   end

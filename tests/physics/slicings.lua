@@ -46,6 +46,12 @@ t.slow("under constant mean curvature, the octant converges to it", function()
   t.converges(error_at, 48, 64, 3.3, 0.01)
 end)
 
+t.slow("and at sixth order it reaches 1% in both cases, up to t = 9 of the reference", function()
+  for _, case in ipairs { "a", "b" } do
+    t.below(error_against(case, { n = 80, stretch = 8, order = 6, symmetry = "octant", scheme = "central" }, 9), 0.01)
+  end
+end)
+
 t.test("K stays uniform on every symmetry, with a shift and a scalar field", function()
   for symmetry, n in pairs { spherical = 64, axial = 16, octant = 16, none = 12 } do
     local scalar = ylem.matter.scalar {

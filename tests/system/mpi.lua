@@ -1,4 +1,5 @@
 -- Several ranks must do exactly what one does. tests/run --mpi builds the program for this.
+local combined = require "combined"
 local runs = require "runs"
 local t = require "support"
 
@@ -32,6 +33,18 @@ for _, arguments in ipairs(GRIDS) do
     end
   end)
 end
+
+local function check_combinations(first, last)
+  for seed = first, last do
+    combined.check(seed, function(...) return on(math.random(2, 4), ...) end, combined.SPLIT)
+  end
+end
+
+t.test(
+  "boxes, matter and slicings in random combinations give those bits too, across a kill",
+  function() check_combinations(1, 5) end
+)
+t.slow("so do many more", function() check_combinations(6, 25) end)
 
 t.test("a checkpoint from 4 ranks resumes on 1 and on 3", function()
   local arguments = "symmetry=none n=13,11,17 to=0.8"

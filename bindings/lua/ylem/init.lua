@@ -67,6 +67,7 @@ local ylem = namespace("ylem", {
   slicing = namespace("ylem.slicing", require "ylem.gauge.slicing"),
   shift = namespace("ylem.shift", require "ylem.gauge.shift"),
   puncture = namespace("ylem.puncture", require "ylem.analysis.puncture"),
+  refine = namespace("ylem.refine", { follow = require "ylem.analysis.follow" }),
   stop = namespace("ylem.stop", require "ylem.analysis.stop"),
   output = namespace("ylem.output", require "ylem.output.init"),
   plot = namespace("ylem.plot", require "ylem.plot.init"),

@@ -2,6 +2,7 @@
 local doubts = require "ylem.sim.doubts"
 local flux_through = require "ylem.analysis.flux"
 local gauge = require "ylem.sim.gauge"
+local refinement = require "ylem.sim.refinement"
 local text = require "ylem.util.text"
 
 local audit = {}
@@ -38,7 +39,7 @@ end
 ---@param surface table
 ---@return string?
 local function coarseness(sim, surface)
-  local cells = sim.grid:cells_across(surface.centre, surface.min_radius)
+  local cells = refinement.grid(sim):cells_across(surface.centre, surface.min_radius)
   if cells >= FEWEST_CELLS then return nil end
   return ("%s has a radius of only %.1f cells at t = %.4g, so its time and mass are unreliable; %s"):format(
     name_of(surface.centre, surface.min_radius),
@@ -123,6 +124,24 @@ local function take_enclosed(grid, surface, accounts)
   return heaviest
 end
 
+---A hole moves against the shift at its centre, and may have left its old place between two looks.
+---@param sim ylem.Simulation
+---@param surface table
+---@param accounts ylem.Account[]
+---@return ylem.Account? nearest of those that can have come this far, taken out of the list
+local function take_moved(sim, surface, accounts)
+  local function shift(u) return math.sqrt(u.beta[1] ^ 2 + u.beta[2] ^ 2 + u.beta[3] ^ 2) end
+  local nearest, least = nil, math.huge
+  for index, account in ipairs(accounts) do
+    local distance = sim.grid:separation(surface.centre, account.centre)
+    local reach = 2 * sim:at(shift, unpack(surface.centre)) * (sim.t - account.t)
+    if distance < math.min(reach, least) then
+      nearest, least = index, distance
+    end
+  end
+  return nearest and table.remove(accounts, nearest)
+end
+
 ---Gives a surface its `doubts`, and raises them.
 ---@param sim ylem.Simulation
 ---@param surface table
@@ -160,8 +179,10 @@ end
 function audit.update(sim, surfaces, earlier)
   local left, accounts, count = { unpack(earlier) }, {}, 0
   for _, account in ipairs(earlier) do count = math.max(count, account.number) end
+  local enclosed = {}
+  for index, surface in ipairs(surfaces) do enclosed[index] = take_enclosed(sim.grid, surface, left) end
   for index, surface in ipairs(surfaces) do
-    local last = take_enclosed(sim.grid, surface, left)
+    local last = enclosed[index] or take_moved(sim, surface, left)
     count = count + (last and 0 or 1)
     accounts[index] = account_for(sim, surface, last, last and last.number or count)
     audit.mark(sim, surface, accounts[index])

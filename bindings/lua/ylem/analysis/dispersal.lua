@@ -6,6 +6,7 @@ local fluids = require "ylem.matter.fluid"
 local gauge = require "ylem.sim.gauge"
 local landmarks = require "ylem.sim.landmarks"
 local probe = require "ylem.sim.probe"
+local refinement = require "ylem.sim.refinement"
 local sphere = require "ylem.util.sphere"
 local state = require "ylem.sim.state"
 local stress = require "ylem.formula.stress"
@@ -32,8 +33,8 @@ end
 ---@param centre number[]
 ---@return number
 function dispersal.compaction(sim, centre)
-  local radii, points, largest = landmarks.radii(sim.grid, centre, RATIO), {}, 0
-  local directions = sim.grid.symmetry == "spherical" and { { 1, 0, 0, weight = 1 } } or sphere.COARSE
+  local radii, points, largest = landmarks.radii(refinement.grid(sim), centre, RATIO), {}, 0
+  local directions = refinement.grid(sim).symmetry == "spherical" and { { 1, 0, 0, weight = 1 } } or sphere.COARSE
   for _, radius in ipairs(radii) do
     for _, direction in ipairs(directions) do
       for axis = 1, 3 do points[#points + 1] = centre[axis] + radius * direction[axis] end
@@ -76,7 +77,7 @@ end
 ---@param limit number
 ---@return boolean
 local function is_calm_elsewhere(sim, densest, limit)
-  local grid, taken, site = sim.grid, {}, densest
+  local grid, taken, site = refinement.grid(sim), {}, densest
   while site and grid.symmetry ~= "spherical" and #taken < 16 do
     if dispersal.compaction(sim, landmarks.snapped(grid, site)) >= limit then return false end
     taken[#taken + 1] = landmarks.ball_at(grid, site)

@@ -26,9 +26,11 @@ local DEGREE = 8
 local own = state.register_data("horizons", function() return { surfaces = {} } end)
 
 -- After the script has set fields, what is known of the past says nothing of the present.
-events.on("assigned", function(sim)
-  own(sim).steps, own(sim).accounts = nil, nil
-end)
+for _, event in ipairs { "assigned", "started_over" } do
+  events.on(event, function(sim)
+    own(sim).steps, own(sim).accounts = nil, nil
+  end)
+end
 
 ---@param image { centre: number[], signs: integer[], surface: table }
 ---@param t number

@@ -4,6 +4,7 @@ local core = require "ylem.core"
 local engine = require "ylem.sim.engine"
 local landmarks = require "ylem.sim.landmarks"
 local probe = require "ylem.sim.probe"
+local refinement = require "ylem.sim.refinement"
 
 local SCAN_RATIO = 1.15
 local ALMOST_TRAPPED = 0.4 -- of R Θ, which is 2 in flat space
@@ -24,7 +25,7 @@ local WHY = {
 ---@param centre number[]
 ---@return number[] starts, boolean is_trapped
 local function scan(sim, centre)
-  local radii, depth, starts = landmarks.radii(sim.grid, centre, SCAN_RATIO), {}, {}
+  local radii, depth, starts = landmarks.radii(refinement.grid(sim), centre, SCAN_RATIO), {}, {}
   local spheres = probe.spheres(sim, centre, radii, 1)
   for index, sphere in ipairs(spheres) do depth[index] = sphere.outgoing * math.sqrt(sphere.area / (4 * math.pi)) end
   local is_trapped = false
@@ -42,6 +43,7 @@ end
 
 ---@class ylem.Search
 ---@field sim ylem.Simulation
+---@field grid ylem.Grid
 ---@field degree integer
 ---@field found table[] the engine's results
 ---@field taken ylem.Ball[] where it has looked
@@ -55,7 +57,10 @@ Search.__index = Search
 ---@param degree integer
 ---@return ylem.Search
 function Search.new(sim, degree)
-  return setmetatable({ sim = sim, degree = degree, found = {}, taken = {}, missed = {}, why = NONE }, Search)
+  return setmetatable(
+    { sim = sim, grid = refinement.grid(sim), degree = degree, found = {}, taken = {}, missed = {}, why = NONE },
+    Search
+  )
 end
 
 ---@param centre number[]
@@ -79,7 +84,7 @@ end
 ---@return table? surface
 function Search:smoothly(centre, radius)
   local why = self.why
-  for degree = math.min(self.degree, 6) - 2, self.sim.grid.symmetry == "spherical" and math.huge or 2, -2 do
+  for degree = math.min(self.degree, 6) - 2, self.grid.symmetry == "spherical" and math.huge or 2, -2 do
     local surface = self:try(centre, { radius }, degree)
     if surface then return surface end
   end
@@ -98,7 +103,7 @@ function Search:around(centre, last)
   for _, radius in ipairs(starts) do surface = surface or self:try(centre, { radius }) end
   if is_trapped and not surface then surface = self:smoothly(centre, starts[1]) end
   -- A start that was meant for a larger surface may have led to a neighbour's.
-  local is_elsewhere = not surface or self.sim.grid:separation(surface.centre, centre) > surface.max_radius
+  local is_elsewhere = not surface or self.grid:separation(surface.centre, centre) > surface.max_radius
   return is_outgrown and is_elsewhere and self:try(last.centre, last.modes) or surface or nil
 end
 
@@ -106,7 +111,7 @@ end
 ---@return boolean
 function Search:has_been_at(site)
   for _, ball in ipairs(self.taken) do
-    if self.sim.grid:separation(ball.centre, site) < ball.radius then return true end
+    if self.grid:separation(ball.centre, site) < ball.radius then return true end
   end
   return false
 end
@@ -115,7 +120,7 @@ end
 ---@param last? table
 ---@return table? surface
 function Search:visit(centre, last)
-  local grid, surface = self.sim.grid, self:around(centre, last)
+  local grid, surface = self.grid, self:around(centre, last)
   if surface then
     local stored = grid.symmetry == "octant" and landmarks.snapped(grid, surface.centre) or surface.centre
     table.insert(self.taken, { centre = stored, radius = surface.max_radius })
@@ -132,9 +137,9 @@ function Search:at_dips()
   while empty < MOST_EMPTY_DIPS and #self.taken < MOST_PLACES do
     local dip = landmarks.next_dip(sim, function(u) return 0.95 * u.far.W end, self.taken)
     if not dip then return end
-    local site = landmarks.snapped(sim.grid, dip)
+    local site = landmarks.snapped(self.grid, dip)
     if self:has_been_at(site) or not self:visit(site) then empty = empty + 1 end
-    if not self:has_been_at(dip) then table.insert(self.taken, landmarks.ball_at(sim.grid, dip)) end
+    if not self:has_been_at(dip) then table.insert(self.taken, landmarks.ball_at(self.grid, dip)) end
   end
 end
 
@@ -144,7 +149,7 @@ end
 function Search:with_images(surfaces)
   local all = {}
   for _, surface in ipairs(surfaces) do
-    for _, image in ipairs(landmarks.images(self.sim.grid, surface.centre, surface.min_radius / 2)) do
+    for _, image in ipairs(landmarks.images(self.grid, surface.centre, surface.min_radius / 2)) do
       image.surface, all[#all + 1] = surface, image
     end
   end
@@ -153,7 +158,7 @@ end
 
 ---Looks for a horizon around each pair of holes that are close together, across the box's edge too.
 function Search:around_pairs()
-  local grid, holes = self.sim.grid, self:outermost()
+  local grid, holes = self.grid, self:outermost()
   local images, tried = self:with_images(holes), {}
   for _, a in ipairs(holes) do
     for _, image in ipairs(images) do
@@ -171,7 +176,7 @@ end
 ---Follows the known holes, and then looks at the peaks and dips that none of them covers.
 ---@param known table[]
 function Search:everywhere(known)
-  if self.sim.grid.symmetry == "spherical" then return self:around({ 0, 0, 0 }, known[1]) end
+  if self.grid.symmetry == "spherical" then return self:around({ 0, 0, 0 }, known[1]) end
   for _, last in ipairs(known) do self:visit(last.centre, last) end
   for _, peak in ipairs(landmarks.stored_peaks(self.sim)) do
     if not self:has_been_at(peak) then self:visit(peak) end
@@ -188,7 +193,7 @@ function Search:outermost()
   for _, surface in ipairs(self.found) do
     local is_inside = false
     for _, outer in ipairs(self:with_images(kept)) do
-      local distance = self.sim.grid:separation(outer.centre, surface.centre)
+      local distance = self.grid:separation(outer.centre, surface.centre)
       is_inside = is_inside or distance < outer.surface.max_radius - surface.min_radius / 2
     end
     kept[#kept + 1] = not is_inside and surface or nil

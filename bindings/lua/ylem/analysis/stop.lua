@@ -10,6 +10,7 @@ local landmarks = require "ylem.sim.landmarks"
 local memory = require "ylem.sim.memory"
 local probe = require "ylem.sim.probe"
 local process = require "ylem.util.process"
+local refinement = require "ylem.sim.refinement"
 
 local stop = {}
 
@@ -125,7 +126,7 @@ function stop.wall_time(seconds)
     local now = process.elapsed()
     last, longest = now, math.max(0.9 * longest, now - (last or now))
     -- Leave room for another step, and for writing the fields to a slow disk.
-    local writing = sim.output and sim.grid.cells * 200 / 1e8 or 0
+    local writing = sim.output and refinement.grid(sim).cells * 200 / 1e8 or 0
     return now + 2 * longest + writing >= seconds
   end)
 end

@@ -74,6 +74,7 @@ local function contents(sim)
   all.format, all.format_version, all.series_format_version = "ylem run", 1, 2
   all.script, all.arguments = process.script and process.script.path, process.arguments
   all.grid = { n = grid.n, length = grid.length, symmetry = grid.symmetry, stretch = grid.stretch }
+  all.grid.refine = grid.refine[1] and grid.refine
   all.initial, all.gauges, all.earlier = sim.initial, {}, #earlier > 0 and earlier or nil
   for index, change in ipairs(gauge.history(sim)) do
     all.gauges[index] = Gauge.describe(change.record)

@@ -9,7 +9,7 @@ local own = state.register { name = "engine", create = function() return {} end 
 
 function state.attributes.grid(sim) return own(sim).config.grid end
 function state.attributes.fluid(sim) return own(sim).fluid end
-function state.attributes.bytes(sim) return own(sim).bytes end
+function state.attributes.bytes(sim) return own(sim).handle and select(2, core.boxes(own(sim).handle)) or 0 end
 
 ---@class ylem.Config
 ---@field grid ylem.Grid
@@ -25,10 +25,23 @@ function state.attributes.bytes(sim) return own(sim).bytes end
 ---@param config ylem.Config
 ---@param fluid ylem.Fluid|false
 ---@param recorded ylem.GaugeRecord
----@param bytes number
-function engine.start(sim, config, fluid, recorded, bytes)
+function engine.start(sim, config, fluid, recorded)
   local piece = own(sim)
-  piece.config, piece.fluid, piece.bytes, piece.handle = config, fluid, bytes, check.ok(core.create(config, recorded))
+  piece.config, piece.fluid, piece.handle = config, fluid, check.ok(core.create(config, recorded))
+end
+
+---Runs `body` on a new homogeneous universe, which takes the place of the old fields unless it fails.
+---@param sim ylem.Simulation
+---@param recorded ylem.GaugeRecord
+---@param body function
+function engine.start_over(sim, recorded, body)
+  local piece = own(sim)
+  local earlier = piece.handle
+  piece.handle = check.ok(core.create(piece.config, recorded))
+  check.finally(function(failure)
+    core.close(failure and piece.handle or earlier)
+    piece.handle = failure and earlier or piece.handle
+  end, body)
 end
 
 ---What the functions of ylem.core take; nil once the simulation is closed.

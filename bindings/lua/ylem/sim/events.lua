@@ -5,6 +5,7 @@ local events = {}
 ---| "creating" its options are checked, and nothing is allocated yet; with the options in place of a simulation
 ---| "created" with its options
 ---| "assigned" the script has set fields
+---| "started_over" the initial data have been evaluated again, on other boxes
 ---| "run_begins"
 ---| "stepped" before the hooks
 ---| "between_steps" after the hooks and rules; with whether a step was taken

@@ -123,6 +123,14 @@ function gauge.start(sim)
   piece.has_started = true
 end
 
+---Runs `body` on fields that are not yet complete, as they are before gauge.start.
+---@param sim ylem.Simulation
+---@param body function
+function gauge.before_start(sim, body)
+  own(sim).has_started = false
+  check.finally(function() own(sim).has_started = true end, body)
+end
+
 ---A record that keeps the fields of another, adds some, and moves none.
 ---@param recorded ylem.GaugeRecord
 ---@param fields table<string, "scalar"|"vector">

@@ -5,6 +5,7 @@ local core = require "ylem.core"
 local engine = require "ylem.sim.engine"
 local functions = require "ylem.formula.functions"
 local probe = require "ylem.sim.probe"
+local refinement = require "ylem.sim.refinement"
 local state = require "ylem.sim.state"
 
 local landmarks = {}
@@ -24,8 +25,10 @@ function landmarks.snapped(grid, site)
   if grid.symmetry == "axial" then return { 0, 0, site[3] } end
   local snapped = { grid:wrap(unpack(site)) }
   for axis = 1, grid.symmetry == "octant" and 3 or 0 do
-    local cells = grid:in_cells(axis, math.abs(snapped[axis]))
-    snapped[axis] = cells < 1 and 0 or cells > grid.n[axis] / 2 - 1 and grid.length[axis] / 2 or math.abs(snapped[axis])
+    local cells, near = grid:in_cells(axis, math.abs(snapped[axis])), 2 ^ -grid:level_at(site, 0)
+    snapped[axis] = cells < near and 0
+      or cells > grid.n[axis] / 2 - near and grid.length[axis] / 2
+      or math.abs(snapped[axis])
   end
   return snapped
 end
@@ -91,14 +94,16 @@ end
 ---@param sim ylem.Simulation
 ---@return number[][]
 local function dips_of_data(sim)
-  local grid, taken, sites = sim.grid, {}, {}
+  local grid, taken, sites = refinement.grid(sim), {}, {}
   local W = probe.summarise(sim, "W")
   local ceiling = W.mean - 3 * (W.max - W.mean) - 1e-6 * W.mean
   while grid:stores(3) and W.min < ceiling and #taken < MOST_DIPS do
     local dip = landmarks.next_dip(sim, function() return ceiling end, taken)
     if not dip then break end
     taken[#taken + 1] = landmarks.ball_at(grid, dip)
-    for axis = 1, 3 do dip[axis] = math.abs(grid:in_cells(axis, dip[axis])) < 1 and 0 or dip[axis] end
+    for axis = 1, 3 do
+      dip[axis] = math.abs(grid:in_cells(axis, dip[axis])) < 2 ^ -grid:level_at(dip, 0) and 0 or dip[axis]
+    end
     for _, image in ipairs(landmarks.images(grid, landmarks.snapped(grid, dip), 0)) do
       sites[#sites + 1] = image.centre
     end
@@ -166,7 +171,7 @@ function landmarks.peaks(sim) return own(sim).peaks end
 ---@param sim ylem.Simulation
 ---@return number[][]
 function landmarks.stored_peaks(sim)
-  local grid, stored = sim.grid, {}
+  local grid, stored = refinement.grid(sim), {}
   for _, peak in ipairs(landmarks.peaks(sim)) do
     local site, is_new = landmarks.snapped(grid, peak), true
     for _, other in ipairs(stored) do is_new = is_new and grid:separation(other, site) > grid:spacing_at(site) end

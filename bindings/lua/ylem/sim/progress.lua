@@ -3,6 +3,7 @@ local core = require "ylem.core"
 local doubts = require "ylem.sim.doubts"
 local engine = require "ylem.sim.engine"
 local process = require "ylem.util.process"
+local refinement = require "ylem.sim.refinement"
 local text = require "ylem.util.text"
 
 ---@class ylem.Progress
@@ -42,7 +43,10 @@ function Progress:line(seconds)
   local parts =
     { ("t = %.4g"):format(sim.t) .. (is_bounded and (" of %g"):format(self.to) or ""), ("step %d"):format(sim.steps) }
   parts[#parts + 1] = is_bounded and ("about %s left"):format(text.duration(per_step * self:steps_left())) or nil
-  parts[#parts + 1] = ("%.3g million cells/s"):format(sim.grid.cells / per_step / 1e6)
+  local grid = refinement.grid(sim)
+  local finest = grid.extents[#grid.extents]
+  parts[#parts + 1] = finest and ("%d cells, to level %d"):format(grid.cells, finest.level)
+    or ("%.3g million cells/s"):format(grid.cells / per_step / 1e6)
   return table.concat(parts, ", ")
 end
 

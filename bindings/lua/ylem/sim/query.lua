@@ -4,7 +4,9 @@ local core = require "ylem.core"
 local engine = require "ylem.sim.engine"
 local gauge = require "ylem.sim.gauge"
 local mirror = require "ylem.formula.mirror"
+local pieces = require "ylem.grid.pieces"
 local record = require "ylem.formula.record"
+local refinement = require "ylem.sim.refinement"
 local tensor = require "ylem.formula.tensor"
 
 local query = {}
@@ -127,13 +129,16 @@ local SAMPLING = {
   points = { check.integer(2, MOST_POINTS) },
 }
 
----Where to sample along an axis: at the cell centres, unless evenly spaced points are asked for.
+---Where to sample along an axis of a cut: at the finest cells' centres, unless evenly spaced points are asked for.
 ---@param grid ylem.Grid
 ---@param axis integer
----@param options { range?: number[], points?: integer }
+---@param letters string the cut's axes
+---@param options { through: number[], range?: number[], points?: integer }
 ---@return number[]
-local function coordinates(grid, axis, options)
-  if not options.range and not options.points then return (grid:unfolded(axis)) end
+local function coordinates(grid, axis, letters, options)
+  if not options.range and not options.points then
+    return pieces.centres_along(grid, axis, letters, options.through, true)
+  end
   local low, high = unpack(options.range or { -grid.length[axis] / 2, grid.length[axis] / 2 })
   local count, along = options.points or 201, {}
   for index = 1, count do along[index] = low + (high - low) * (index - 1) / (count - 1) end
@@ -166,14 +171,14 @@ function query.line(sim, formula, options)
     points = SAMPLING.points,
   })
   local recorded, axis = record.scalar(gauge.setting(sim), "sim:line: the formula", formula), AXIS[options.along]
-  local x = coordinates(sim.grid, axis, options)
+  local x = coordinates(refinement.grid(sim), axis, options.along, options)
   return { x = x, values = sample_line(sim, recorded, options.through, axis, x), along = options.along }
 end
 
 ---@param sim ylem.Simulation
 ---@param formula ylem.Formula
 ---@param options? { plane?: "xy"|"xz"|"yz", through?: number[], range?: number[], points?: integer }
----@return { x: number[], y: number[], values: number[][], plane: string } values[j][i] is at x[i], y[j]
+---@return { x: number[], y: number[], values: number[][], plane: string, boxes?: table[] } values[j][i] is at x[i], y[j]
 function query.slice(sim, formula, options)
   options = check.options("sim:slice", options, {
     plane = { check.choice("xy", "xz", "yz"), default = "xy" },
@@ -183,14 +188,16 @@ function query.slice(sim, formula, options)
   })
   local recorded = record.scalar(gauge.setting(sim), "sim:slice: the formula", formula)
   local across, up = AXIS[options.plane:sub(1, 1)], AXIS[options.plane:sub(2, 2)]
-  local x, y, values = coordinates(sim.grid, across, options), coordinates(sim.grid, up, options), {}
+  local grid, values = refinement.grid(sim), {}
+  local x, y = coordinates(grid, across, options.plane, options), coordinates(grid, up, options.plane, options)
   if #x * #y > MOST_POINTS ^ 2 then check.fail("sim:slice: %d × %d cells are too many; give `points`", #x, #y) end
   local through = { unpack(options.through) }
   for j, height in ipairs(y) do
     through[up] = height
     values[j] = sample_line(sim, recorded, through, across, x)
   end
-  return { x = x, y = y, values = values, plane = options.plane }
+  local outlines = grid.extents[1] and pieces.outlines(grid, options.plane, options.through)
+  return { x = x, y = y, values = values, plane = options.plane, boxes = outlines }
 end
 
 return query

@@ -6,17 +6,15 @@ local calls = require "ylem.sim.calls"
 local check = require "ylem.util.check"
 local clock = require "ylem.sim.clock"
 local core = require "ylem.core"
-local doubts = require "ylem.sim.doubts"
 local engine = require "ylem.sim.engine"
 local events = require "ylem.sim.events"
+local first_slice = require "ylem.sim.first_slice"
 local fluids = require "ylem.matter.fluid"
 local gauge = require "ylem.sim.gauge"
 local initial = require "ylem.initial.initial"
-local landmarks = require "ylem.sim.landmarks"
-local matter = require "ylem.sim.matter"
 local parts = require "ylem.matter.parts"
-local probe = require "ylem.sim.probe"
 local process = require "ylem.util.process"
+local refinement = require "ylem.sim.refinement"
 local setup = require "ylem.grid"
 local shifts = require "ylem.gauge.shift"
 local slicings = require "ylem.gauge.slicing"
@@ -38,16 +36,13 @@ local variables = require "ylem.formula.variables"
 ---@field output? string
 ---@field bytes number the memory that this rank holds
 ---@field memory table for hooks and rules; saved in checkpoints and marks
+---@field boxes ylem.Box[]
 ---@field hooks ylem.Hook[]
 ---@field rules ylem.Hook[]
 local Simulation = { description = "a simulation" }
 
 local simulation = { methods = {} }
 local methods = simulation.methods
-
-local own = state.register { name = "initial", create = function() return {} end }
-
-function state.attributes.initial(sim) return own(sim).report end
 
 ---@param key any
 ---@return any
@@ -76,7 +71,7 @@ function Simulation:__tostring()
   for _, part in ipairs(functions.setting.matter or {}) do contents[#contents + 1] = part.name end
   return table.concat({
     ("simulation at t = %.6g, step %d"):format(self.t, self.steps),
-    tostring(self.grid),
+    tostring(refinement.grid(self)),
     contents[1] and table.concat(contents, "; ") or "vacuum",
     tostring(self.initial),
     "slicing: " .. (functions.slicing.name or described.slicing),
@@ -102,6 +97,7 @@ function simulation.add_methods(added)
 end
 
 for _, added in ipairs {
+  require "ylem.sim.boxes",
   require "ylem.sim.query",
   require("ylem.sim.run").methods,
   require("ylem.sim.hooks").methods,
@@ -166,46 +162,6 @@ local function rehearse(config, bytes, complaint)
   config.grid = setup.grid { n = n, length = grid.length, symmetry = grid.symmetry, stretch = grid.stretch }
 end
 
----All that initial data may know of a simulation, and do to it.
----@param sim ylem.Simulation
----@param given table<string, true> collects the names of the own fields that the data set
----@return ylem.Slice
-local function slice_of(sim, given)
-  local functions = gauge.functions(sim)
-  return {
-    grid = sim.grid,
-    fluid = sim.fluid,
-    own = functions.setting.own,
-    given = given,
-    has_carrier = parts.carrier(functions.setting.matter) ~= nil,
-    start_parts = function() matter.start_fields(sim, given) end,
-    summarise = function(formula) return probe.summarise_box(sim, formula) end,
-    sample = function(formula, points) return probe.sample(sim, formula, points) end,
-    has_shift = functions.shift.rate ~= nil,
-    has_given_lapse = functions.slicing.rate == nil,
-    fill = function(fields, row) return core.fill(engine.handle(sim), { fields = fields }, row) end,
-    set = function(changes) assign.initial(sim, changes) end,
-    solve = function(name, residual, options) return solve.initial(sim, name, residual, options) end,
-    with_scratch = function(fields, body) return gauge.with_scratch(sim, fields, body) end,
-  }
-end
-
----@param sim ylem.Simulation
----@param options table
-local function start(sim, options)
-  local given = {}
-  own(sim).report = initial.new(options.initial.apply(slice_of(sim, given)))
-  landmarks.survey(sim)
-  for _, doubt in ipairs(sim.initial.doubts or {}) do doubts.raise(sim, doubt, doubt, true) end
-  local values = steering.initial_values(sim, given)
-  if next(values) then assign.initial(sim, values) end
-  gauge.functions(sim):check_rates(gauge.in_force(sim), sim.grid)
-  gauge.functions(sim):check_initial_values(sim.grid, given)
-  matter.start(sim)
-  gauge.start(sim)
-  events.emit("created", sim, options)
-end
-
 ---@param options table see docs/reference.md
 ---@return ylem.Simulation
 function simulation.new(options)
@@ -219,13 +175,13 @@ function simulation.new(options)
   local recorded = functions:record()
   events.emit("creating", options)
   collectgarbage() -- it cannot see the memory that dropped simulations hold
-  local bytes, complaint = check.ok(core.memory_needed(config, recorded))
+  local bytes, complaint = check.ok(core.memory_needed(config, recorded, options.grid.extents))
   if process.check then rehearse(config, bytes, complaint) end
   local sim = state.new(Simulation)
-  engine.start(sim, config, options.fluid, recorded, bytes)
+  engine.start(sim, config, options.fluid, recorded)
   clock.read(sim)
   gauge.adopt(sim, functions, recorded)
-  check.finally(function(failure) return failure and engine.close(sim) end, start, sim, options)
+  check.finally(function(failure) return failure and engine.close(sim) end, first_slice, sim, options)
   process.newest.sim = sim
   return sim
 end

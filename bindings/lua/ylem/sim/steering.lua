@@ -2,6 +2,7 @@
 local Gauge = require "ylem.gauge.gauge"
 local assign = require "ylem.sim.assign"
 local gauge = require "ylem.sim.gauge"
+local refinement = require "ylem.sim.refinement"
 
 local steering = { methods = {} }
 
@@ -40,6 +41,7 @@ local function setter(half)
     functions:check_rates(recorded, sim.grid)
     functions:check_initial_values(sim.grid, existing)
     gauge.install(sim, functions, recorded)
+    refinement.offer_start(sim, nil) -- the initial data may not suit this gauge
     steering.start_fields(sim, existing)
   end
   return { call = call, again = function(sim, given) gauge.adopt(sim, changed(sim, given)) end }

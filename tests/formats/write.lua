@@ -2,9 +2,10 @@
 -- a new version gets a new folder. Usage: ylem write.lua output=FOLDER
 local ylem = require "ylem"
 
-local p = ylem.params { output = "out", to = 0.25 }
+local p = ylem.params { output = "out", to = 0.25, boxes = false } -- from version 3 on, boxes=true
+local refine = p.boxes and { { size = { 8, 5, 4 } } } or nil
 local sim = ylem.simulation {
-  grid = ylem.grid { n = { 4, 6, 8 }, length = 8, symmetry = "octant" },
+  grid = ylem.grid { n = { 4, 6, 8 }, length = 8, symmetry = "octant", refine = refine },
   initial = ylem.initial.horizon_crossing { profile = ylem.profile.gaussian { amplitude = 0.3, sigma = 0.8 } },
   shift = ylem.shift.gamma_driver { order = 2 },
   output = p.output,

@@ -128,3 +128,45 @@ t.test("a compressed cut is written once, in whichever plane it lies", function(
     t.below(written() - before, 2 * #t.read(sim.output .. "/snapshot_0000.h5"))
   end
 end)
+
+-- A run that starts without boxes. One of them lies across the periodic edge.
+local function write_levels()
+  local folder = t.folder()
+  for name, symmetry in pairs { full = "none", octant = "octant" } do
+    local grid = ylem.grid { n = { 16, 12, 16 }, length = { 4, 3, 4 }, symmetry = symmetry }
+    local sim =
+      ylem.simulation { grid = grid, fluid = false, initial = ylem.initial.adm(), output = folder .. "/" .. name }
+    local fields = { f = lopsided, h = function(u) return u.spacing[1] end }
+    sim:every({ time = 0.25 }, ylem.output.snapshot { name = "volume", fields = fields, unfold = true })
+    sim:every(
+      { time = 0.25 },
+      ylem.output.snapshot { name = "plane", fields = fields, plane = "xz", through = { 0, 0.1, 0 } }
+    )
+    sim:run { to = 0.1 }
+    sim:refine { centre = { 1.5, 0, 0 }, size = 2 }
+    sim:refine { centre = { 1.75, 0, 0 }, size = 0.5 }
+    sim:refine { centre = { 0, 0, 2 }, size = 1 }
+    sim:run { to = 0.25 }
+  end
+  return folder
+end
+
+t.test("a snapshot holds the levels, and an animation shows the finest", function()
+  local folder = write_levels()
+  t.python("read_levels.py", "h5py", folder)
+  for name, cut in pairs { volume = { plane = "xz", through = { 0, 0.03, 0 } }, plane = {} } do
+    cut.field = "h"
+    local frame = require("ylem.plot.frames").read(("%s/full/%s_0001.h5"):format(folder, name), cut)
+    local sorted = require "ylem.util.sorted"
+    for x, spacing in pairs { [1.8] = 1 / 16, [1] = 1 / 8, [-1.8] = 1 / 8, [-1] = 1 / 4 } do
+      t.near(
+        frame.rows[sorted.locate(frame.axes[2].centres, 0)][sorted.locate(frame.axes[1].centres, x)],
+        spacing,
+        1e-12
+      )
+    end
+    assert(ylem.plot.animation(folder .. "/full", { name = name, field = "f", file = folder .. "/levels.gif" }))
+  end
+end)
+t.slow("yt opens them as one data set", function() t.python("read_levels.py", "yt", write_levels()) end)
+t.slow("so does ParaView, with each place once", function() t.python("read_levels.py", "paraview", write_levels()) end)

@@ -31,11 +31,23 @@ local function describe_domain(file, sim, region)
     field_ordering = 1,
     boundary_conditions = edges,
   })
-  store.array(file, { name = "grid_dimensions", type = "integer", values = size, is_row = true })
-  store.array(file, { name = "grid_left_index", type = "integer", values = { 0, 0, 0 }, is_row = true })
-  store.array(file, { name = "grid_particle_count", type = "integer", values = { 0 }, is_row = true })
-  store.array(file, { name = "grid_level", type = "integer", values = { 0 } })
-  store.array(file, { name = "grid_parent_id", type = "integer", values = { -1 } })
+end
+
+---@param file userdata
+---@param blocks ylem.Block[]
+local function describe_blocks(file, blocks)
+  local function write(name, is_matrix, row_of)
+    local values = {}
+    for _, block in ipairs(blocks) do
+      for _, value in ipairs(row_of(block)) do values[#values + 1] = value end
+    end
+    store.array(file, { name = name, type = "integer", values = values, rows = is_matrix and #blocks or 0 })
+  end
+  write("grid_dimensions", true, function(block) return block.size end)
+  write("grid_left_index", true, function(block) return block.first end)
+  write("grid_particle_count", true, function() return { 0 } end)
+  write("grid_level", false, function(block) return { block.level } end)
+  write("grid_parent_id", false, function(block) return { (block.parent or 0) - 1 } end)
 end
 
 ---@param file userdata
@@ -51,6 +63,7 @@ return function(file, sim, region, arrays)
     { format_version = 1, data_software = "ylem", data_software_version = core.version }
   )
   describe_domain(file, sim, region)
+  describe_blocks(file, region.blocks)
   store.group(file, "particle_types")
   store.group(file, "field_types")
   for _, array in ipairs(arrays) do

@@ -7,13 +7,15 @@ local files = require "ylem.util.files"
 local gauge = require "ylem.sim.gauge"
 local hdf5 = require "ylem.output.hdf5"
 local hook = require "ylem.output.hook"
+local layout = require "ylem.util.snapshot_layout"
 local record = require "ylem.formula.record"
+local refinement = require "ylem.sim.refinement"
 local region_of = require "ylem.output.region"
 local tensor = require "ylem.formula.tensor"
 local xdmf = require "ylem.output.xdmf"
 
 local store = core.store
-local FORMAT_VERSION, DATA = 1, "data/grid_0000000000"
+local FORMAT_VERSION = 2
 local UNITS = "G = c = H_* = 1: lengths and times in initial Hubble radii, coordinates comoving"
 local RESERVED = " . coordinates data field_types particle_types gridded_data_format simulation_parameters "
   .. "grid_dimensions grid_left_index grid_particle_count grid_level grid_parent_id "
@@ -22,7 +24,6 @@ local RESERVED = " . coordinates data field_types particle_types gridded_data_fo
 ---@field name string as the user wrote it
 ---@field dataset string its name in the file, which cannot hold a slash
 ---@field key string a plain name, for readers that cannot take any text
----@field alias string the path of that
 ---@field formula ylem.Recorded
 
 ---Records the entries; the name of a vector or tensor stands for all its components.
@@ -51,7 +52,6 @@ local function arrays_of(sim, entries)
         name = name,
         dataset = dataset,
         key = key,
-        alias = DATA .. "/" .. key,
         formula = record.scalar(setting, "the snapshot's " .. name, source),
       }
     end
@@ -69,6 +69,7 @@ local function write_header(file, sim, region)
     format_version = FORMAT_VERSION,
     ylem_version = core.version,
     steps = sim.steps,
+    box_count = #region.blocks - 1,
     n = grid.n,
   })
   hdf5.attributes(file, "/", "double", {
@@ -80,16 +81,21 @@ local function write_header(file, sim, region)
     w = sim.fluid and sim.fluid.w or nil,
     equation_of_state = sim.fluid and sim.fluid.equation_of_state or nil,
   })
-  store.group(file, "coordinates")
-  for axis, letter in ipairs { "x", "y", "z" } do
-    store.array(file, { name = "coordinates/" .. letter, type = "double", values = region.axes[axis].centres })
-    store.array(
-      file,
-      { name = "coordinates/" .. letter .. "_faces", type = "double", values = region.axes[axis].faces }
-    )
-  end
   store.group(file, "data")
-  store.group(file, DATA)
+end
+
+---@param file userdata
+---@param number integer 0 for the root
+---@param block ylem.Block
+local function write_block(file, number, block)
+  store.group(file, layout.coordinates(number))
+  for axis, letter in ipairs { "x", "y", "z" } do
+    local name = layout.coordinates(number) .. "/" .. letter
+    store.array(file, { name = name, type = "double", values = block.axes[axis].centres })
+    store.array(file, { name = name .. "_faces", type = "double", values = block.axes[axis].faces })
+  end
+  store.group(file, layout.data(number))
+  hdf5.attributes(file, layout.data(number), "integer", { level = block.level })
 end
 
 ---@param file userdata
@@ -98,14 +104,29 @@ end
 ---@param array ylem.Array
 ---@param options table
 local function write_array(file, sim, region, array, options)
-  local form, axes = { name = array.dataset, type = options.precision, compress = options.compress }, region.axes
-  if region.is_stored then
-    store.cells(file, form, engine.handle(sim), array.formula)
-  else
-    store.samples(file, form, engine.handle(sim), array.formula, axes[1].centres, axes[2].centres, axes[3].centres)
+  for index, block in ipairs(region.blocks) do
+    local axes, alias = block.axes, layout.data(index - 1) .. "/" .. array.key
+    local form = { name = index == 1 and array.dataset or alias, type = options.precision, compress = options.compress }
+    if index == 1 and region.is_stored then
+      store.cells(file, form, engine.handle(sim), array.formula)
+    else
+      store.samples(file, form, engine.handle(sim), array.formula, axes[1].centres, axes[2].centres, axes[3].centres)
+    end
+    store.text(file, form.name, "name", array.name)
+    if index == 1 then store.link(file, array.dataset, alias) end
   end
-  store.text(file, array.dataset, "name", array.name)
-  store.link(file, array.dataset, array.alias)
+end
+
+---What the index needs of a frame's boxes.
+---@param region ylem.Region
+---@return { size: integer[], parent: integer, within: table }[]?
+local function outline_boxes(region)
+  local boxes = {}
+  for number = 1, #region.blocks - 1 do
+    local block = region.blocks[number + 1]
+    boxes[number] = { size = block.size, parent = block.parent - 1, within = block.within }
+  end
+  return boxes[1] and boxes
 end
 
 ---@param given table
@@ -136,7 +157,7 @@ end
 return function(given)
   local options = read_options(given)
   local entries = hook.entries("ylem.output.snapshot: fields", options.fields, record.kind)
-  local function prepare(sim) return arrays_of(sim, entries), region_of(sim.grid, options) end
+  local function prepare(sim) return arrays_of(sim, entries), region_of(refinement.grid(sim), options) end
   local function index_of(stem, frames, arrays, region)
     return xdmf(stem, frames, region, arrays, options.precision == "single" and 4 or 8)
   end
@@ -145,10 +166,11 @@ return function(given)
     local name = ("%s_%04d.h5"):format(stem, #frames)
     hdf5.write(folder:claim(name, true), function(file)
       write_header(file, sim, region)
+      for index, block in ipairs(region.blocks) do write_block(file, index - 1, block) end
       for _, array in ipairs(arrays) do write_array(file, sim, region, array, options) end
       if region.is_uniform_volume then add_gdf(file, sim, region, arrays) end
     end)
-    frames[#frames + 1] = { file = name, t = sim.t }
+    frames[#frames + 1] = { file = name, t = sim.t, boxes = outline_boxes(region) }
     files.write(folder:claim(stem .. ".xdmf", true), index_of(stem, frames, arrays, region))
   end
   -- The index describes all frames alike, so the new ones must be like those that it has.

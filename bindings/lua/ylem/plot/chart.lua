@@ -131,12 +131,26 @@ function chart.lines(what, given, extra)
 end
 
 ---@param what string
+---@param data table
+---@return ylem.Curve[]
+local function outlines_of(what, data)
+  local curves = {}
+  for index, outline in ipairs(check.value(what .. ": data.boxes", data.boxes or {}, check.list(check.table))) do
+    curves[index] =
+      check.options(what .. ": a box", { x = outline.x, y = outline.y, colour = "#ffffff", width = 0.6 }, CURVE)
+  end
+  return curves
+end
+
+---@param what string
 ---@param given any
 ---@param extra? ylem.Schema
 ---@return ylem.Map
 function chart.map(what, given, extra)
-  local schema = { data = { DATA, required = true }, label = { check.string }, range = { check.range } }
+  local schema =
+    { data = { DATA, required = true }, label = { check.string }, range = { check.range }, boxes = { check.boolean } }
   local map = check.options(what, given, with_axes(schema, extra))
+  map.curves = map.boxes and outlines_of(what, map.data) or nil
   local x, y = map.data.x, map.data.y
   map.xrange, map.yrange = map.xrange or { x[1], x[#x] }, map.yrange or { y[1], y[#y] }
   map.range = map.range or image.extent(map.data.values)

@@ -2,6 +2,8 @@
 local check = require "ylem.util.check"
 local core = require "ylem.core"
 local files = require "ylem.util.files"
+local layout = require "ylem.util.snapshot_layout"
+local overlay = require "ylem.plot.overlay"
 local text = require "ylem.util.text"
 
 local frames = {}
@@ -16,7 +18,7 @@ local frames = {}
 ---@alias ylem.Cut { field?: string, plane?: string, line?: string, through?: number[] }
 
 local store = core.store
-local NEWEST_FORMAT, DATA = 1, "data/grid_0000000000"
+local NEWEST_FORMAT, FIRST_WITH_BOXES, MOST_BLOCKS, DATA = 2, 2, 8 * core.max_boxes, layout.data(0)
 
 ---@param given? string
 ---@param names string[]
@@ -45,8 +47,9 @@ function frames.paths(folder, name)
   for _, file in ipairs(files.list(folder)) do stems[#stems + 1] = file:match "^(.+)%.xdmf$" end
   local stem = folder .. "/" .. choose(name, stems, folder, "snapshots", "name")
   local index = files.read(stem .. ".xdmf")
-  for number in index:gmatch "_(%d+)%.h5:/coordinates/x_faces<" do
-    paths[#paths + 1] = ("%s_%s.h5"):format(stem, number)
+  for number in index:gmatch "_(%d+)%.h5:/coordinates/[%w_/]*x_faces<" do
+    local path = ("%s_%s.h5"):format(stem, number)
+    paths[#paths + 1] = path ~= paths[#paths] and path or nil
   end
   if #paths == 0 or not index:find "</Xdmf>%s*$" then
     check.fail("cannot read %s.xdmf: it is cut short or corrupt", stem)
@@ -66,69 +69,120 @@ local function arrays_of(file)
   end
 end
 
+---@alias ylem.StoredAxis { letter: string, centres: number[], faces: number[] }
+
 ---@param file userdata
 ---@param path string
----@param letter string
----@return { letter: string, centres: number[], low: number }
-local function read_axis(file, path, letter)
-  local name = "coordinates/" .. letter
-  local centres =
+---@param name string
+---@return number[]
+local function read_rising(file, path, name)
+  local values =
     check.ok(store.read(file, { name = name, start = { 0 }, size = { check.ok(store.shape(file, name))[1] } }))
-  for index, x in ipairs(centres) do
-    if not check.is_finite(x) or x <= (centres[index - 1] or -math.huge) then
+  for index, x in ipairs(values) do
+    if not check.is_finite(x) or x <= (values[index - 1] or -math.huge) then
       check.fail("cannot read %s: '%s' is damaged", path, name)
     end
   end
-  local faces = check.ok(store.read(file, { name = name .. "_faces", start = { 0 }, size = { 2 } }))
-  return { letter = letter, centres = centres, low = faces[1] }
+  return values
 end
 
----@param axis { letter: string, centres: number[], low: number }
----@param x number
+---The axes along which a block has several cells.
+---@param file userdata
 ---@param path string
----@return integer
-local function nearest(axis, x, path)
-  local centres, best = axis.centres, 1
-  if x < axis.low or x > 2 * centres[#centres] - centres[#centres - 1] then
-    check.fail("%s has no cells at %s = %g", path, axis.letter, x)
+---@param block integer
+---@return ylem.StoredAxis[]
+local function read_axes(file, path, block)
+  local axes = {}
+  for letter in ("xyz"):gmatch "." do
+    local name = layout.coordinates(block) .. "/" .. letter
+    local centres, faces = read_rising(file, path, name), read_rising(file, path, name .. "_faces")
+    axes[#axes + 1] = #centres > 1 and { letter = letter, centres = centres, faces = faces } or nil
   end
+  return axes
+end
+
+---@param axis ylem.StoredAxis
+---@param x number
+---@return integer? nil if it has no cells there
+local function nearest(axis, x)
+  local centres, best = axis.centres, 1
+  if x < axis.faces[1] or x > axis.faces[#axis.faces] then return nil end
   for index, centre in ipairs(centres) do
     if math.abs(centre - x) <= math.abs(centres[best] - x) then best = index end
   end
   return best
 end
 
----@param file userdata
----@param path string
----@param cut ylem.Cut
----@return ylem.Frame frame without its values
----@return { start: integer[], size: integer[], whole: integer[] } block
-local function outline(file, path, cut)
-  local axes, letters = {}, ""
-  for number, letter in ipairs { "x", "y", "z" } do
-    local axis = read_axis(file, path, letter)
-    if #axis.centres > 1 then
-      axes[#axes + 1], letters, axis.through = axis, letters .. letter, cut.through and cut.through[number] or 0
-    end
-  end
-  local spans = cut.plane or cut.line or letters:sub(1, 2)
-  local frame, block = { axes = {}, place = {} }, { start = {}, size = {}, whole = {} }
+---@param axes ylem.StoredAxis[]
+---@param spans string
+---@param through? number[]
+---@return ylem.Frame? frame without its values; nil if the cut misses the block
+---@return { start: integer[], size: integer[], whole: integer[] }|string part of its arrays; or where it misses
+local function outline(axes, spans, through)
+  local frame, part = { axes = {}, place = {} }, { start = {}, size = {}, whole = {} }
   for index, axis in ipairs(axes) do
-    local slot, layer = #axes + 1 - index, not spans:find(axis.letter) and nearest(axis, axis.through, path)
-    block.start[slot], block.size[slot], block.whole[slot] =
-      (layer or 1) - 1, layer and 1 or #axis.centres, #axis.centres
+    local slot, x = #axes + 1 - index, through and through[("xyz"):find(axis.letter)] or 0
+    local layer = not spans:find(axis.letter) and nearest(axis, x)
+    if layer == nil then return nil, ("%s = %g"):format(axis.letter, x) end
+    part.start[slot], part.size[slot], part.whole[slot] = (layer or 1) - 1, layer and 1 or #axis.centres, #axis.centres
     table.insert(
       layer and frame.place or frame.axes,
       layer and ("%s = %.3g"):format(axis.letter, axis.centres[layer]) or axis
     )
   end
+  return frame, part
+end
+
+---@param file userdata
+---@param path string
+---@param part table with the array's name
+---@param width integer
+---@return number[][]
+local function read_rows(file, path, part, width)
+  local rows = {}
+  if table.concat(check.ok(store.shape(file, part.name)), " ") ~= table.concat(part.whole, " ") then
+    check.fail("cannot read %s: '%s' does not match its coordinates", path, part.name)
+  end
+  for index, value in ipairs(check.ok(store.read(file, part))) do
+    if (index - 1) % width == 0 then table.insert(rows, {}) end
+    table.insert(rows[#rows], value)
+  end
+  return rows
+end
+
+---@param file userdata
+---@param path string
+---@param cut ylem.Cut
+---@return ylem.Frame frame without its values
+---@return table part
+---@return string spans
+local function outline_root(file, path, cut)
+  local axes, letters = read_axes(file, path, 0), ""
+  for _, axis in ipairs(axes) do letters = letters .. axis.letter end
+  local spans = cut.plane or cut.line or letters:sub(1, 2)
+  local frame, part = outline(axes, spans, cut.through)
+  if not frame then check.fail("%s has no cells at %s", path, part) end
   if #frame.axes < math.max(#spans, 1) then
     check.fail("%s extends along '%s', so it has no cut '%s'", path, letters, spans)
   end
   if cut.through and #frame.place == 0 then
     check.fail("%s is shown whole, so `through` has nothing to choose", path)
   end
-  return frame, block
+  return frame, part, spans
+end
+
+---@param file userdata
+---@param path string
+---@return integer
+local function count_boxes(file, path)
+  if check.ok(store.read_text(file, "/", "format")) ~= "ylem snapshot" then check.fail("%s is not a snapshot", path) end
+  local version = check.ok(store.read_number(file, "/", "format_version"))
+  if version > NEWEST_FORMAT then
+    check.fail("%s was written by a newer ylem, in a format that this one cannot read", path)
+  end
+  local count = version >= FIRST_WITH_BOXES and check.ok(store.read_number(file, "/", "box_count")) or 0
+  return check.integer(0, MOST_BLOCKS).accepts(count) and count
+    or check.fail("cannot read %s: 'box_count' is damaged", path)
 end
 
 ---@param file userdata
@@ -136,23 +190,20 @@ end
 ---@param cut ylem.Cut
 ---@return ylem.Frame
 local function read_frame(file, path, cut)
-  if check.ok(store.read_text(file, "/", "format")) ~= "ylem snapshot" then check.fail("%s is not a snapshot", path) end
-  if check.ok(store.read_number(file, "/", "format_version")) > NEWEST_FORMAT then
-    check.fail("%s was written by a newer ylem, in a format that this one cannot read", path)
+  local count, arrays, frame, part, spans = count_boxes(file, path), arrays_of(file), outline_root(file, path, cut)
+  frame.t, frame.field =
+    check.ok(store.read_number(file, "/", "t")), choose(cut.field, text.keys(arrays), path, "fields", "field")
+  part.name = arrays[frame.field]
+  frame.rows = read_rows(file, path, part, #frame.axes[1].centres)
+  local finer = {}
+  for block = 1, count do
+    local box, box_part = outline(read_axes(file, path, block), spans, cut.through)
+    if box and #box.axes == #frame.axes then
+      box_part.name = layout.data(block) .. part.name:sub(#DATA + 1)
+      box.rows, finer[#finer + 1] = read_rows(file, path, box_part, #box.axes[1].centres), box
+    end
   end
-  local arrays, frame, block = arrays_of(file), outline(file, path, cut)
-  frame.t, frame.rows = check.ok(store.read_number(file, "/", "t")), {}
-  frame.field = choose(cut.field, text.keys(arrays), path, "fields", "field")
-  block.name = arrays[frame.field]
-  if table.concat(check.ok(store.shape(file, block.name)), " ") ~= table.concat(block.whole, " ") then
-    check.fail("cannot read %s: '%s' does not match its coordinates", path, frame.field)
-  end
-  local width = #frame.axes[1].centres
-  for index, value in ipairs(check.ok(store.read(file, block))) do
-    if (index - 1) % width == 0 then table.insert(frame.rows, {}) end
-    table.insert(frame.rows[#frame.rows], value)
-  end
-  return frame
+  return overlay(frame, finer)
 end
 
 ---@param path string

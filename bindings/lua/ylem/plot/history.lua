@@ -7,6 +7,7 @@ local hooks = require "ylem.sim.hooks"
 local landmarks = require "ylem.sim.landmarks"
 local probe = require "ylem.sim.probe"
 local record = require "ylem.formula.record"
+local refinement = require "ylem.sim.refinement"
 local state = require "ylem.sim.state"
 local text = require "ylem.util.text"
 
@@ -69,7 +70,8 @@ end
 ---@param options table
 ---@return number[] centre, integer axis, number radius
 local function line_of(sim, options)
-  local grid, axis, centre = sim.grid, AXIS[options.along], { unpack(options.centre or landmarks.peaks(sim)[1]) }
+  local grid, axis, centre =
+    refinement.grid(sim), AXIS[options.along], { unpack(options.centre or landmarks.peaks(sim)[1]) }
   for a = 1, 3 do
     if math.abs(centre[a]) > grid.length[a] / 2 then check.fail "ylem.plot.history: the centre is outside the box" end
   end
@@ -105,7 +107,7 @@ end
 ---@return number?
 local function horizon_on(sim, line)
   local surface = sim.grid.symmetry ~= "planar"
-    and Search.new(sim, DEGREE):around(landmarks.snapped(sim.grid, line.centre))
+    and Search.new(sim, DEGREE):around(landmarks.snapped(refinement.grid(sim), line.centre))
   if not surface then return nil end
   local centre = surface.centre
   for _, image in ipairs(landmarks.images(sim.grid, centre, 0)) do

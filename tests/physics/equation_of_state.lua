@@ -163,7 +163,8 @@ t.test("a study's peak enters the Hubble radius at the given horizon mass, whate
   local Problem, fluid = require "ylem.study.problem", ylem.matter.standard_model { horizon_mass = 0.5 }
   local problem, compactions = Problem.new { data = "growing_mode", symmetry = "spherical", fluid = fluid }, {}
   for index, epsilon in ipairs { 0.1, 0.05 } do
-    local settings = { core = 0.05, growth = 0.05, reach = 5, epsilon = epsilon, cfl = 0.5, early_step = 0.03 }
+    local settings =
+      { core = 0.05, growth = 0.05, levels = 0, reach = 5, epsilon = epsilon, cfl = 0.5, early_step = 0.03 }
     local sim = problem:simulation(gaussian(0.3), settings, {})
     local function far(f)
       return sim:max(function(u) return f(u.far) end)

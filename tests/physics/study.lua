@@ -153,3 +153,21 @@ t.slow("the masses give the critical exponent", function()
   t.note("exponent %.4f", ylem.fit_line(gaps, masses).slope)
   t.near(ylem.fit_line(gaps, masses).slope / 0.3558, 1, 0.01)
 end)
+
+t.test(
+  "where boxes are cheaper than a finer grid, a study's runs have them, and agree with the spherical ones",
+  function()
+    local Problem, settings = require "ylem.study.problem", require "ylem.study.settings"
+    local profile, found = ylem.profile.gaussian { amplitude = 0.8 }, {}
+    for _, symmetry in ipairs { "spherical", "axial", "octant" } do
+      local problem = Problem.new { data = "horizon_crossing", symmetry = symmetry }
+      local chosen = settings.coarsened(settings.choose(problem, profile, 1e-3), 2.25)
+      local sim = problem:simulation(profile, chosen, {})
+      t.equal(#sim:levels() > 0, symmetry == "octant")
+      sim:run { to = 0.5 }
+      found[symmetry] = sim:at("rho0", 0, 0, 0)
+    end
+    t.near(found.axial / found.spherical, 1, 1e-3)
+    t.near(found.octant / found.spherical, 1, 1e-3)
+  end
+)

@@ -3,8 +3,10 @@ local background = require "ylem.matter.background"
 local calculus = require "ylem.formula.calculus"
 local fit_line = require "ylem.study.fit"
 local fluids = require "ylem.matter.fluid"
+local pieces = require "ylem.grid.pieces"
 local probe = require "ylem.sim.probe"
 local puncture = require "ylem.analysis.puncture"
+local refinement = require "ylem.sim.refinement"
 local stop = require "ylem.analysis.stop"
 
 local history = {}
@@ -30,7 +32,7 @@ local LEAST_AGE, MOST_AGE = 1.5, 100 -- times the later of the hole's birth and 
 ---@return number?
 local function throat_expansion(sim)
   local points = {}
-  for _, x in ipairs(sim.grid.axes[1].centres) do
+  for _, x in ipairs(pieces.centres_along(refinement.grid(sim), 1, "x", { 0, 0, 0 }, false)) do
     points[#points + 1], points[#points + 2], points[#points + 3] = x, 0, 0
   end
   local slopes = probe.sample(sim, function(u) return calculus.d(u.x * math.sqrt(u.metric[2][2]), 1) end, points)
@@ -94,7 +96,7 @@ local function grow(problem, sim, result, goal)
     table.insert(result.mass, 2 * hole.mass / unit)
     table.insert(rates, background.hubble_rate(sim.fluid, sim.t) * unit)
     if sim.t > 1.2 * born then
-      result.cells = math.min(result.cells, sim.grid:cells_across(hole.centre, hole.min_radius))
+      result.cells = math.min(result.cells, refinement.grid(sim):cells_across(hole.centre, hole.min_radius))
     end
   end
   note()

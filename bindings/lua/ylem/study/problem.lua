@@ -1,12 +1,15 @@
 -- What a study is asked about, and how a profile and a choice of settings become a simulation.
 local background = require "ylem.matter.background"
 local check = require "ylem.util.check"
+local data = require "ylem.util.data"
 local fluids = require "ylem.matter.fluid"
 local growing_mode = require "ylem.initial.growing_mode"
 local horizon_crossing = require "ylem.initial.horizon_crossing"
+local landmarks = require "ylem.sim.landmarks"
 local parts = require "ylem.matter.parts"
 local peak = require "ylem.initial.peak"
 local profiles = require "ylem.profile.profile"
+local refinement = require "ylem.sim.refinement"
 local setup = require "ylem.grid"
 local simulation = require "ylem.sim.simulation"
 local tail = require "ylem.profile.tail"
@@ -36,6 +39,7 @@ Problem.OPTIONS = {
   overwrite = { check.boolean, default = false },
 }
 
+local FEWEST_IN_BOX, BOX_COST = 10, 1.3 -- the last is an update of its cells over one on a plain grid
 local THINNEST = 1e-4 -- roughly the background's density when a run is decided, over that at entry
 
 local GRID = {
@@ -67,6 +71,11 @@ function Problem:critical_exponent() return 0.106 + 0.74 * self.fluid.w + 0.1 * 
 ---@return { n: integer, length: number, symmetry: string, stretch: number }
 function Problem:grid_for(settings, unit)
   local core, growth = settings.core, settings.growth
+  if settings.levels > 0 then
+    local spacing = core * 2 ^ settings.levels
+    local half = math.ceil(settings.reach / spacing - 1e-6)
+    return { n = 2 * half, length = 2 * half * spacing * unit, symmetry = self.symmetry, stretch = 1 }
+  end
   if self.symmetry == "spherical" or self.symmetry == "axial" then
     -- x = (core/growth) sinh(growth i), so that a wider box keeps the same cells inside.
     local far = growth * settings.reach / core
@@ -79,13 +88,48 @@ function Problem:grid_for(settings, unit)
   return { n = 2 * half, length = length * unit, symmetry = self.symmetry, stretch = settings.stretch }
 end
 
+---How many cells a box has from its peak to its edge. The spacing then grows with the radius as it would by stretching.
+---@param settings ylem.Settings
+---@return number
+local function box_radius(settings) return math.max(FEWEST_IN_BOX, 2 / settings.growth) end
+
 ---Cells times steps, up to a factor.
 ---@param settings ylem.Settings
 ---@return number
 function Problem:work(settings)
-  local half = self:grid_for(settings, 1).n / 2
-  local cells = ({ spherical = half, axial = 4 * half ^ 2, octant = half ^ 3, none = 8 * half ^ 3 })[self.symmetry]
-  return cells / (settings.core * settings.cfl)
+  local function cells(half)
+    return ({ spherical = half, axial = 4 * half ^ 2, octant = half ^ 3, none = 8 * half ^ 3 })[self.symmetry]
+  end
+  local share = 2 ^ -settings.levels -- of the finest level's steps that the root takes
+  local updates = share * cells(self:grid_for(settings, 1).n / 2)
+    + BOX_COST * (2 - 2 * share) * cells(box_radius(settings))
+  return updates / (settings.core * settings.cfl)
+end
+
+---How many levels of boxes should take the place of the stretch: none, unless they save half the work.
+---@param settings ylem.Settings without any
+---@return integer
+function Problem:levels_for(settings)
+  local is_elliptic = type(self.slicing) == "table" and self.slicing.equation
+  if self.grid or is_elliptic or self.symmetry == "spherical" then return 0 end
+  local nested = data.copy(settings)
+  nested.levels = math.max(0, math.floor(math.log(settings.reach / (settings.core * box_radius(settings)), 2)))
+  return self:work(nested) < self:work(settings) / 2 and nested.levels or 0
+end
+
+---Nests boxes about each peak.
+---@param sim ylem.Simulation
+---@param settings ylem.Settings
+---@param unit number
+local function refine(sim, settings, unit)
+  local requests = {}
+  for _, centre in ipairs(landmarks.stored_peaks(sim)) do
+    for level = 1, settings.levels do
+      local size = 2 * box_radius(settings) * settings.core * unit * 2 ^ (settings.levels - level)
+      requests[#requests + 1] = { centre = centre, size = { size, size, size }, level = level, number = #requests + 1 }
+    end
+  end
+  refinement.set_requests("a study", sim, requests)
 end
 
 ---A round profile ends inside the box. Sound from beyond comes too late to matter, as the box's share will tell.
@@ -109,8 +153,8 @@ function Problem:initial_data(profile, settings)
   if self.data == "growing_mode" then
     return growing_mode { profile = copy, epsilon = settings.epsilon }, 1 / settings.epsilon, copy
   end
-  local data = horizon_crossing { profile = copy, fit_width = not copy.has_set_width }
-  return data, data.R_c or copy.has_set_width and profiles.extent(copy) or 1, copy
+  local initial = horizon_crossing { profile = copy, fit_width = not copy.has_set_width }
+  return initial, initial.R_c or copy.has_set_width and profiles.extent(copy) or 1, copy
 end
 
 ---The fluid in the units of a run. Whatever ε is, the peak then enters the Hubble radius at the same density.
@@ -157,6 +201,7 @@ function Problem:simulation(profile, settings, gauge)
     shift = gauge.shift,
     cfl = settings.cfl,
   }
+  if settings.levels > 0 then refine(sim, settings, unit) end
   sim:every({ times = early_times(sim.fluid, settings, unit) }, function() end)
   return sim
 end
@@ -188,6 +233,8 @@ function Problem:describe(settings, sim)
     n = grid.n[1],
     length = grid.length[1],
     stretch = grid.stretch,
+    levels = settings.levels > 0 and settings.levels or nil,
+    finest_box = settings.levels > 0 and sim.boxes[settings.levels].size[1] or nil,
     epsilon = self.data == "growing_mode" and settings.epsilon or nil,
     cfl = settings.cfl,
     early_step = settings.early_step,

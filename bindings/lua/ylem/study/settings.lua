@@ -7,6 +7,7 @@ local settings = {}
 ---@field core number the central spacing
 ---@field growth number by how much each cell is wider than the last, far out
 ---@field stretch number of a periodic grid, in place of that
+---@field levels integer of boxes, in place of either
 ---@field reach number half the box
 ---@field epsilon number
 ---@field cfl number
@@ -76,11 +77,13 @@ function settings.choose(problem, profile, accuracy)
     core = math.min(0.02 / math.sqrt(sharp), 0.007 * level ^ math.min(0.36, problem:critical_exponent())),
     growth = math.min(0.075, 0.048 * level ^ 0.26) / sharp,
     stretch = 6,
+    levels = 0,
     reach = has_tail(profile) and 9 or 5,
     epsilon = problem.epsilon or math.min(0.1, 0.1 * level ^ 0.15) / math.sqrt(sharp),
     cfl = problem.slicing and 0.5 or 0.65, -- under 1+log the lapse is faster than light, and stable at more
     early_step = math.min(0.08, 0.033 * level ^ 0.28),
   }
+  wanted.levels = problem:levels_for(wanted)
   return (settings.affordable(problem, wanted))
 end
 

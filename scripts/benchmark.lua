@@ -4,7 +4,7 @@ local ylem = require "ylem"
 
 local p = ylem.params {
   n = { 64 }, -- cells along each side of the full box; several, as in n=64,128
-  work = { "paper", "vacuum", "capturing", "tabulated", "scalar", "elliptic" }, -- which of these set-ups to time
+  work = { "paper", "vacuum", "capturing", "tabulated", "scalar", "elliptic", "refined" }, -- which of these set-ups to time
   threads = { 1, 2 }, -- thread counts to try
   symmetry = "none", -- of the grid
   order = 4, -- of the differences
@@ -46,9 +46,12 @@ WORK.scalar = { fluid = WORK.paper.fluid, matter = { scalar }, initial = collaps
 WORK.elliptic =
   { fluid = WORK.paper.fluid, initial = collapse, slicing = ylem.slicing.constant_mean_curvature(), cfl = 0.5 }
 
+-- The paper's set-up with two nested boxes, each of as many cells as the root. They take two and four steps to its one.
+WORK.refined = setmetatable({ refine = { { size = 4 }, { size = 2 } }, updates = 7 / 3 }, { __index = WORK.paper })
+
 local function start(work, n)
   local sim = ylem.simulation {
-    grid = ylem.grid { n = n, length = 8, symmetry = p.symmetry },
+    grid = ylem.grid { n = n, length = 8, symmetry = p.symmetry, refine = work.refine },
     fluid = work.fluid,
     matter = work.matter,
     initial = work.initial,
@@ -101,14 +104,13 @@ end
 print(("ylem %s, %s kernel, %d rank(s)"):format(ylem.version, ylem.kernel, ylem.ranks))
 print(("%-10s %5s %8s %16s %15s %9s"):format("work", "n", "threads", "cell updates/s", "bytes per cell", "formulas"))
 for _, name in ipairs(p.work) do
-  local work = WORK[name]
-    or error(("there is no work '%s'; choose from paper, vacuum, capturing, tabulated, scalar, elliptic"):format(name))
+  local work = WORK[name] or error(("there is no work '%s'; --help lists them"):format(name))
   for _, n in ipairs(p.n) do
     local sim = start(work, n)
     for index, threads in ipairs(p.threads) do
       ylem.threads(threads)
-      local rate = sim.grid.cells / repeated(function() return time_step(sim) end)
-      local is_wanted = p.formulas and index == 1 and p.symmetry == "none"
+      local rate = sim.grid.cells * (work.updates or 1) / repeated(function() return time_step(sim) end)
+      local is_wanted = p.formulas and index == 1 and p.symmetry == "none" and not work.refine
       local share = is_wanted and ("%.1f%%"):format(100 * formula_share(work, n)) or ""
       local bytes = sim.bytes * ylem.ranks / sim.grid.cells
       print(("%-10s %5d %8d %16.0f %15.0f %9s"):format(name, n, threads, rate, bytes, share))

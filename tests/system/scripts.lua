@@ -5,7 +5,8 @@ local SMALL = {
   accretion = { "n=160 to=30", "final mass 0.29", released = "mass at t = 30: 0.28" },
   accuracy = { "n=32 order=6 to=1", "    6    32" },
   atlas = { "q=1 w=1/3 f_NL=1 excess=0.1 tolerance=0.01", "mass.png" },
-  benchmark = { "n=8 seconds=0.01", "capturing" },
+  benchmark = { "n=16 seconds=0.01 threads=1", "capturing" },
+  choptuik = { "", "η* = 0.30335" },
   collapse = { "n=32 amplitude=1.1 scheme=central", "horizon at t = 3." },
   compare_slicings = { "n=100 amplitude=1 to=5", "shock_avoiding" },
   critical_scaling = {
@@ -18,14 +19,24 @@ local SMALL = {
   qcd = { "mass=2 tolerance=0.02", "qcd.png" },
   random_peak = { "n=32 to=0.5", "time at t = 0.5" },
   scalar_collapse = { "n=120 stretch=4 eta=0.4", "horizon at t = " },
+  two_holes = { "levels=1 resolution=2 n=24 to=0.05", "with boxes to level 1" },
   threshold = { "n=120 tolerance=0.01 profile=exponential data=growing_mode ", "A_c = 0.5" },
 }
 
+local function check_echoes(output)
+  local echoes, period = output:match "([%d.]+) echoes, with the period Δ = ([%d.]+)"
+  t.below(2.9, tonumber(echoes))
+  t.near(period / 3.445, 1, 0.02)
+  t.near(output:match "γ = ([%d.]+)" / 0.374, 1, 0.03)
+end
+
 for name in t.succeeds("ls " .. t.quote(t.root .. "/scripts")):gmatch "([%w_]+)%.lua" do
-  local test = (name == "atlas" or name == "qcd") and t.slow or t.test
+  local test = (name == "atlas" or name == "qcd" or name == "choptuik") and t.slow or t.test
   test(("scripts/%s.lua runs"):format(name), function()
     local script = t.quote(("%s/scripts/%s.lua"):format(t.root, name))
-    t.contains(t.succeeds(t.command(t.folder(), ("%s %s"):format(script, SMALL[name][1]))), SMALL[name][2])
+    local output = t.succeeds(t.command(t.folder(), ("%s %s"):format(script, SMALL[name][1])))
+    t.contains(output, SMALL[name][2])
+    if name == "choptuik" then check_echoes(output) end
   end)
 end
 

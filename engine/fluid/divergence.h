@@ -45,7 +45,7 @@ INLINE void read_flux_stencil(const Site *site, double w, int axis, bool is_face
 
 /* The paper's scheme: centred differences, with the same dissipation as the metric. */
 INLINE void central_divergence(const Gather *gather, const Site *site, double w, int order,
-                               Cell *restrict cell) {
+                               bool damps, Cell *restrict cell) {
   Conserved rate = {0};
   FOR(axis)
     if (gather->stores[axis]) {
@@ -54,8 +54,8 @@ INLINE void central_divergence(const Gather *gather, const Site *site, double w,
       const vec scale = first_scale(order) * site->di_dx[axis];
       const vec damping = kreiss_oliger(site, axis);
       FOR_CONSERVED(n) {
-        rate.c[n] += damping * sixth_difference(&stencil.state[n]) -
-                     scale * first_difference(&stencil.flux[n], order);
+        rate.c[n] -= scale * first_difference(&stencil.flux[n], order);
+        if (damps) rate.c[n] += damping * sixth_difference(&stencil.state[n]);
       }
     }
   FOR_CONSERVED(n) cell->rate[YLEM_E + n] = rate.c[n];
@@ -174,10 +174,12 @@ OUTLINE void gather_fluid(const Gather *gather, const Site *site, const ylem_con
                           const int in_tile[3], Faces *faces, Cell *restrict cell) {
   if (config->scheme == YLEM_SHOCK_CAPTURING)
     capturing_divergence(gather, site, config->w, in_tile, faces, cell);
+  else if (config->order == 4 && !gather->style.damps)
+    central_divergence(gather, site, config->w, 4, false, cell);
   else if (config->order == 4)
-    central_divergence(gather, site, config->w, 4, cell);
+    central_divergence(gather, site, config->w, 4, true, cell);
   else
-    central_divergence(gather, site, config->w, 6, cell);
+    central_divergence(gather, site, config->w, 6, gather->style.damps, cell);
   if (ylem_grid_is_rotated(gather->grid)) add_rotated_divergence(cell, config->w, 1);
   if (config->symmetry == YLEM_SPHERICAL) add_rotated_divergence(cell, config->w, 2);
 }

@@ -10,7 +10,7 @@
 /* The compiler specialises on these. */
 typedef struct {
   int order;
-  bool evolves, advects; /* whether to start the rates, and with a shift */
+  bool evolves, damps, advects; /* whether to start the rates; with dissipation; with a shift too */
 } Style;
 
 /* Kreiss-Oliger: σ c δ⁶f / (64 Δx), with c = W the speed of light at unit lapse. */
@@ -30,7 +30,7 @@ INLINE Weights weights_along(const Site *site, Style style, int axis) {
   Weights weights = {.first = first_scale(style.order) * di_dx,
                      .second = second_scale(style.order) * di_dx * di_dx,
                      .d2i_dx2 = first_scale(style.order) * site->d2i_dx2[axis]};
-  if (style.evolves) weights.damping = kreiss_oliger(site, axis);
+  if (style.damps) weights.damping = kreiss_oliger(site, axis);
   if (style.advects) {
     weights.advection = first_scale(6) * load(field_at(site, YLEM_BETA + axis)) * di_dx;
     weights.damping += vabs(weights.advection);
@@ -46,10 +46,9 @@ typedef struct {
 
 INLINE Run evolved(int first, int count) { return (Run){first, count, ylem_evolution_need(first)}; }
 
-/* These loops stay rolled: unrolled, they are three times the code and no faster. */
 #define FOR_RUN(field, at, site, run) \
   const double *at = field_at(site, (run).first); \
-  _Pragma("GCC unroll 1") for (ptrdiff_t field = (run).first; field < (run).first + (run).count; \
+  _Pragma("GCC unroll 7") for (ptrdiff_t field = (run).first; field < (run).first + (run).count; \
                                field++, at += LANES)
 
 INLINE void differentiate(const Site *site, const Weights *weights, Style style, int axis, Run run,
@@ -64,7 +63,8 @@ INLINE void differentiate(const Site *site, const Weights *weights, Style style,
       cell->dd[field][sym(axis, axis)] =
           weights->second * second_difference(&f, style.order) + weights->d2i_dx2 * slope;
     if (style.advects) rate += weights->advection * first_difference(&f, 6);
-    if (style.evolves) cell->rate[field] = rate + weights->damping * sixth_difference(&f);
+    if (style.damps) rate += weights->damping * sixth_difference(&f);
+    if (style.damps || (style.evolves && axis == 0)) cell->rate[field] = rate;
   }
 }
 
@@ -77,60 +77,50 @@ INLINE void differentiate_across(const Site *site, int order, int a, int b, Run 
   }
 }
 
-INLINE void take_run(const Site *site, const Weights *weights, Style style, bool is_mixed, int a,
-                     int b, Run run, Cell *restrict cell) {
-  if (!is_mixed) differentiate(site, weights, style, b, run, cell);
-  if (is_mixed && run.need == NEED_HESSIAN)
-    differentiate_across(site, style.order, a, b, run, cell);
-}
-
-/* All that an evolution needs along axis a = b, or across axes a < b. What it needs of the own
- * fields depends on their formulas. */
+/* All that an evolution needs along one axis. What it needs of the own fields depends on their
+ * formulas. */
 INLINE void evolution_pass(const Site *restrict site, Style style, const ylem_needs *needs,
-                           bool is_mixed, int a, int b, Cell *restrict cell) {
-  const Weights weights = weights_along(site, style, b);
+                           int axis, Cell *restrict cell) {
+  const Weights weights = weights_along(site, style, axis);
   const int own_count = site->layout->fields.own_count;
-  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_W, 7), cell);
-  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_K, 1), cell);
-  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_A, 6), cell);
-  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_CONNECTION, 3), cell);
-  take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_ALPHA, 1), cell);
-  if (style.advects) take_run(site, &weights, style, is_mixed, a, b, evolved(YLEM_BETA, 3), cell);
+  differentiate(site, &weights, style, axis, evolved(YLEM_W, 7), cell);
+  differentiate(site, &weights, style, axis, evolved(YLEM_K, 1), cell);
+  differentiate(site, &weights, style, axis, evolved(YLEM_A, 6), cell);
+  differentiate(site, &weights, style, axis, evolved(YLEM_CONNECTION, 3), cell);
+  differentiate(site, &weights, style, axis, evolved(YLEM_ALPHA, 1), cell);
+  if (style.advects) differentiate(site, &weights, style, axis, evolved(YLEM_BETA, 3), cell);
   for (int field = YLEM_OWN; field < YLEM_OWN + own_count; field++)
-    take_run(site, &weights, style, is_mixed, a, b, (Run){field, 1, needs->of[field]}, cell);
+    differentiate(site, &weights, style, axis, (Run){field, 1, needs->of[field]}, cell);
 }
 
-/* Each order has its own machine code, with and without a shift. */
-INLINE void specialised_pass(const Site *site, const Style *style, const ylem_needs *needs,
-                             bool is_mixed, int a, int b, Cell *cell) {
-  if (style->order == 4 && !style->advects)
-    evolution_pass(site, (Style){4, true, false}, needs, is_mixed, a, b, cell);
-  else if (style->order == 4)
-    evolution_pass(site, (Style){4, true, true}, needs, is_mixed, a, b, cell);
-  else if (!style->advects)
-    evolution_pass(site, (Style){6, true, false}, needs, is_mixed, a, b, cell);
+INLINE void pass_of_order(const Site *site, const Style *style, const ylem_needs *needs, int order,
+                          int axis, Cell *cell) {
+  if (style->advects)
+    evolution_pass(site, (Style){order, true, true, true}, needs, axis, cell);
+  else if (style->damps)
+    evolution_pass(site, (Style){order, true, true, false}, needs, axis, cell);
   else
-    evolution_pass(site, (Style){6, true, true}, needs, is_mixed, a, b, cell);
+    evolution_pass(site, (Style){order, true, false, false}, needs, axis, cell);
+}
+
+/* Each style has its own machine code. */
+INLINE void specialised_pass(const Site *site, const Style *style, const ylem_needs *needs,
+                             int axis, Cell *cell) {
+  if (style->order == 4)
+    pass_of_order(site, style, needs, 4, axis, cell);
+  else
+    pass_of_order(site, style, needs, 6, axis, cell);
 }
 
 /* As functions of their own, the passes keep their weights and addresses in registers. Along x the
  * neighbours lie in other lanes, and so need other code than along y or z. */
 OUTLINE void pass_x(const Site *site, const Style *style, const ylem_needs *needs, Cell *cell) {
-  specialised_pass(site, style, needs, false, 0, 0, cell);
+  specialised_pass(site, style, needs, 0, cell);
 }
 
 OUTLINE void pass_y_or_z(const Site *site, const Style *style, const ylem_needs *needs, bool is_z,
                          Cell *cell) {
-  specialised_pass(site, style, needs, false, 1 + is_z, 1 + is_z, cell);
-}
-
-OUTLINE void pass_xy_or_xz(const Site *site, const Style *style, const ylem_needs *needs, bool is_z,
-                           Cell *cell) {
-  specialised_pass(site, style, needs, true, 0, 1 + is_z, cell);
-}
-
-OUTLINE void pass_yz(const Site *site, const Style *style, const ylem_needs *needs, Cell *cell) {
-  specialised_pass(site, style, needs, true, 1, 2, cell);
+  specialised_pass(site, style, needs, 1 + is_z, cell);
 }
 
 #endif

@@ -5,6 +5,7 @@
 
 #include "grid/cartoon.h"
 #include "grid/derivatives.h"
+#include "grid/mixed.h"
 
 typedef struct {
   int count;
@@ -15,8 +16,8 @@ typedef struct {
   const ylem_grid *grid;
   const ylem_layout *layout;
   Style style;
-  double dissipation;
-  bool stores[3]; /* axes that have neighbours */
+  double dissipation, damping; /* the strength, and its weight in this sweep */
+  bool stores[3];              /* axes that have neighbours */
   ylem_needs needs;
   FieldList plain,
       differentiated; /* what an evolution leaves out: values alone, or derivatives too */
@@ -25,12 +26,8 @@ typedef struct {
 
 INLINE void gather_evolved(const Gather *gather, const Site *site, Cell *cell) {
   pass_x(site, &gather->style, &gather->needs, cell);
-  for (int axis = 1; axis < 3; axis++) {
-    if (!gather->stores[axis]) continue;
-    pass_y_or_z(site, &gather->style, &gather->needs, axis == 2, cell);
-    pass_xy_or_xz(site, &gather->style, &gather->needs, axis == 2, cell);
-  }
-  if (gather->stores[1]) pass_yz(site, &gather->style, &gather->needs, cell);
+  for (int axis = 1; axis < 3; axis++)
+    if (gather->stores[axis]) pass_y_or_z(site, &gather->style, &gather->needs, axis == 2, cell);
 }
 
 /* The derivatives that only a formula asks for. */
@@ -85,38 +82,57 @@ INLINE void visit(const Gather *gather, const double *state, int i, int j, int k
     const int n = index[a];
     site->di_dx[a] = along(axis[a].di_dx + n, a);
     site->d2i_dx2[a] = along(axis[a].d2i_dx2 + n, a);
-    site->dissipation[a] = vmax(along(axis[a].dissipation + n, a), splat(gather->dissipation));
+    site->dissipation[a] =
+        gather->damping * vmax(along(axis[a].dissipation + n, a), splat(gather->dissipation));
     cell->position[a] = along(axis[a].position + n, a);
   }
 }
 
 static void append(FieldList *list, int field) { list->field[list->count++] = field; }
 
+/* How much of a field the passes of an evolution gather. */
+static ylem_need evolved_need(const Gather *gather, int field) {
+  if (!gather->style.evolves || !ylem_is_advected(field)) return NEED_NOTHING;
+  return field >= YLEM_OWN ? gather->needs.of[field] : ylem_evolution_need(field);
+}
+
 /* Decides how each stored field is gathered. `evolves` asks for the shared terms too. */
 static Gather plan_gather(const ylem_grid *grid, const ylem_layout *layout,
                           const ylem_config *config, const ylem_needs *needs, bool evolves) {
   const ylem_field_set *fields = &layout->fields;
   const bool is_rotated = ylem_grid_is_rotated(grid);
-  Gather gather = {.grid = grid, .layout = layout, .dissipation = config->dissipation};
+  Gather gather = {
+      .grid = grid, .layout = layout, .dissipation = config->dissipation, .damping = 1};
   gather.style = (Style){.order = config->order,
                          .evolves = evolves,
+                         .damps = evolves,
                          .advects = evolves && fields->slot[YLEM_BETA] != YLEM_ABSENT};
   FOR(a) gather.stores[a] = grid->axis[a].ghosts > 0;
 
   gather.needs = is_rotated ? ylem_whole_tensors(fields, needs) : *needs;
   for (int slot = 0; slot < fields->count; slot++) {
     const int field = fields->field[slot];
-    const bool is_covered = evolves && ylem_is_advected(field);
-    if (is_covered && gather.style.advects && grid->symmetry == YLEM_AXIAL)
+    if (gather.style.advects && ylem_is_advected(field) && grid->symmetry == YLEM_AXIAL)
       ylem_require(&gather.needs, field, 1, NEED_GRADIENT);
     const ylem_need need = gather.needs.of[field];
-
-    const ylem_need covered = field >= YLEM_OWN ? need : ylem_evolution_need(field);
-    if (need > (is_covered ? covered : NEED_NOTHING))
+    if (need > evolved_need(&gather, field))
       append(need == NEED_VALUE ? &gather.plain : &gather.differentiated, field);
     if (is_rotated && need >= NEED_GRADIENT) append(&gather.rotated, field);
   }
   return gather;
+}
+
+/* An evolution takes these mixed derivatives apart from gather_cell, and before it. */
+static void plan_mixed(const Gather *gather, Mixed *mixed) {
+  const ylem_field_set *fields = &gather->layout->fields;
+  mixed->order = gather->style.order;
+  mixed->count = 0;
+  for (int slot = 0; slot < fields->count && gather->stores[2]; slot++) {
+    const int field = fields->field[slot];
+    if (evolved_need(gather, field) < NEED_HESSIAN) continue;
+    mixed->field[mixed->count] = field;
+    mixed->slot[mixed->count++] = slot;
+  }
 }
 
 #endif

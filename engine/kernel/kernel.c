@@ -38,6 +38,7 @@ typedef struct {
   Faces faces;
   Place place;
   Cell cell;
+  Mixed mixed;
 } Worker;
 
 INLINE void find_rates(Worker *worker, const Site *site) {
@@ -45,15 +46,17 @@ INLINE void find_rates(Worker *worker, const Site *site) {
   const ylem_stage *stage = worker->stage;
   const ylem_routine *gauge = &stage->gauge->main;
   Cell *cell = &worker->cell;
+  const Place *place = &worker->place;
+  const int *corner = worker->tile.first;
+  const int in_tile[3] = {(place->i - corner[0]) / LANES, place->j - corner[1],
+                          place->k - corner[2]};
+  if (worker->mixed.count)
+    gather_mixed(&worker->mixed, site, worker->gather.stores[1], in_tile[0] * LANES, in_tile[1],
+                 cell);
   gather_cell(&worker->gather, site, cell);
   prefetch_block(domain->layout, worker->soon.base);
-  if (worker->terms.matter) {
-    const Place *place = &worker->place;
-    const int *corner = worker->tile.first;
-    const int in_tile[3] = {(place->i - corner[0]) / LANES, place->j - corner[1],
-                            place->k - corner[2]};
+  if (worker->terms.matter)
     gather_fluid(&worker->gather, site, domain->config, in_tile, &worker->faces, cell);
-  }
   prefetch_block(domain->layout, worker->soon.front);
   prefetch_block(domain->layout, worker->soon.flank);
   add_rates(cell, domain->config->w, worker->terms);
@@ -110,6 +113,12 @@ static void advance_row(Worker *worker, int first, int end) {
   const ylem_stage *stage = worker->stage;
   Place *place = &worker->place;
   const ylem_layout *layout = place->domain->layout;
+  const ylem_box *tile = &worker->tile;
+  const Site start = {stage->from + ylem_offset(layout, first, place->j, place->k),
+                      .layout = layout};
+  if (worker->mixed.count)
+    prepare_mixed(&worker->mixed, &start, worker->gather.stores[1], place->j - tile->first[1],
+                  tile->end[1] - tile->first[1], end - first);
   for (place->i = first; place->i < end; place->i += LANES) {
     Site site;
     visit(&worker->gather, stage->from, place->i, place->j, place->k, &site, &worker->cell);
@@ -131,6 +140,9 @@ static void start_worker(Worker *worker, const ylem_domain *domain, const ylem_s
   worker->stage = stage;
   worker->soon = (Upcoming){0};
   worker->gather = plan_gather(domain->grid, domain->layout, domain->config, &needs, true);
+  worker->gather.damping = stage->damping;
+  worker->gather.style.damps = stage->damping > 0;
+  plan_mixed(&worker->gather, &worker->mixed);
   worker->terms = (Terms){worker->gather.style.advects, domain->config->scheme != YLEM_VACUUM};
   worker->place = (Place){.domain = domain, .report = report};
   start_routine(&stage->gauge->main, stage->gauge->uniform, &worker->cell);
@@ -140,8 +152,8 @@ static void advance(const ylem_domain *domain, const ylem_stage *stage, const yl
                     ylem_report *report) {
   Worker worker;
   start_worker(&worker, domain, stage, report);
-  const bool is_3d = domain->grid->axis[1].ghosts > 0;
-  const int size[3] = {is_3d ? TILE_X : TILE_CELLS, TILE_Y, is_3d ? TILE_Z : 8};
+  const bool *stores = worker.gather.stores;
+  const int size[3] = {stores[2] ? TILE_X : TILE_CELLS, TILE_Y, stores[1] ? TILE_Z : 8};
   int tiles[3];
   FOR(a) tiles[a] = tiles_in(box->end[a] - box->first[a], size[a]);
 #pragma omp for schedule(dynamic) nowait

@@ -22,7 +22,8 @@ typedef struct {
   const double *from, *base;
   double *to;
   double h;
-  double *sum; /* in the third stage: y₁ on entry, the base of the fourth on exit */
+  double damping; /* the weight of the dissipation; never 0 with a shift */
+  double *sum;    /* in the third stage: y₁ on entry, the base of the fourth on exit */
   const ylem_program *gauge;
   const int *gauge_fields; /* whose rates it gives; further outputs are a stress */
   int gauge_field_count;

@@ -51,6 +51,7 @@ ylem_report ylem_take_stage(const ylem_level *level, const ylem_compiled_gauge *
                             .base = s == 3 ? storage->next : storage->now,
                             .to = ylem_state(level, ylem_stage_input(s + 1)),
                             .h = lengths[s],
+                            .damping = 1,
                             .sum = s == 2 ? storage->next : NULL,
                             .gauge = &gauge->rates,
                             .gauge_fields = gauge->fields,

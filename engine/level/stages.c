@@ -43,6 +43,17 @@ static void sweep_slabs(const ylem_level *level, const ylem_stage *stage, ylem_r
   }
 }
 
+/* Weak dissipation acts in the third stage alone, at three times the strength, so that the others
+ * read fewer neighbours. It is then centred on the step, and of second order in time. A shift's
+ * upwinding reads those neighbours anyway, and stronger dissipation would shorten the stable step.
+ */
+static double damping_in(const ylem_level *level, int s) {
+  const double weak = 0.1;
+  const bool has_shift = level->storage.layout.fields.slot[YLEM_BETA] != YLEM_ABSENT;
+  if (has_shift || level->config.dissipation > weak) return 1;
+  return s == 2 ? 3 : 0;
+}
+
 ylem_report ylem_take_stage(const ylem_level *level, const ylem_compiled_gauge *gauge, int s,
                             double h) {
   const ylem_storage *storage = &level->storage;
@@ -51,7 +62,7 @@ ylem_report ylem_take_stage(const ylem_level *level, const ylem_compiled_gauge *
                             .base = s == 3 ? storage->next : storage->now,
                             .to = ylem_state(level, ylem_stage_input(s + 1)),
                             .h = lengths[s],
-                            .damping = 1,
+                            .damping = damping_in(level, s),
                             .sum = s == 2 ? storage->next : NULL,
                             .gauge = &gauge->rates,
                             .gauge_fields = gauge->fields,

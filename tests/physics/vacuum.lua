@@ -87,9 +87,7 @@ end)
 
 local function bessel(order, x)
   local sum = 0
-  for n = 1, 64 do
-    sum = sum + math.cos(order * math.pi * (n - 0.5) / 64 - x * math.sin(math.pi * (n - 0.5) / 64))
-  end
+  for n = 1, 64 do sum = sum + math.cos(order * math.pi * (n - 0.5) / 64 - x * math.sin(math.pi * (n - 0.5) / 64)) end
   return sum / 64
 end
 
@@ -145,4 +143,33 @@ t.test("a lapse pulse steepens into a shock under 1+log, and not under the shock
     sim:stop_when(ylem.stop.coordinate_shock())
     t.equal(sim:run({ to = 12 }).reason, reason)
   end
+end)
+
+-- A strength just above 0.1 acts in every stage.
+t.test("dissipation once a step is that of every stage, to second order in the step", function()
+  local function lapse(dissipation, steps)
+    local sim = ylem.simulation {
+      grid = ylem.grid(planar(32)),
+      fluid = false,
+      initial = ylem.initial.adm { alpha = function(x) return 1 + 0.01 * math.sin(2 * TURN * x) end },
+      slicing = HARMONIC,
+      dissipation = dissipation,
+      dt = 1 / steps,
+    }
+    sim:run { to = 1 }
+    return sim:line("alpha").values
+  end
+  local function apart(a, b)
+    local largest = 0
+    for index in ipairs(a) do largest = math.max(largest, math.abs(a[index] - b[index])) end
+    return largest
+  end
+  local effect = apart(lapse(0, 64), lapse(0.1 + 1e-12, 64))
+  t.converges(
+    function(steps) return apart(lapse(0.1, steps), lapse(0.1 + 1e-12, steps)) / effect end,
+    64,
+    128,
+    1.8,
+    0.01
+  )
 end)

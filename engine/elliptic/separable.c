@@ -77,7 +77,8 @@ static ylem_status find_modes(ylem_modes *modes, const ylem_lattice *lattice, in
   const int n = lattice->n[axis];
   modes->pitch = axis == 0 ? lattice->width : n;
   const size_t size = (size_t)n * (size_t)modes->pitch;
-  modes->eigenvalues = ylem_allocate((size_t)modes->pitch + 3 * size, sizeof(double), error);
+  modes->eigenvalues =
+      ylem_allocate((size_t)modes->pitch + 3 * size + 3 * (size_t)n, sizeof(double), error);
   modes->offsets = ylem_allocate((size_t)n, sizeof(ptrdiff_t), error);
   if (!modes->eigenvalues || !modes->offsets) return YLEM_NO_MEMORY;
   if (!lattice->grid.axis[axis].ghosts) return YLEM_OK;
@@ -86,7 +87,9 @@ static ylem_status find_modes(ylem_modes *modes, const ylem_lattice *lattice, in
   const Energy energy = {lattice, axis, n, lattice->sign[1 << axis][component],
                          modes->matrix[1] + size};
   fill_matrix(&energy);
-  if (LAPACKE_dsyev(LAPACK_COL_MAJOR, 'V', 'U', n, energy.matrix, n, modes->eigenvalues) != 0)
+  /* Left to allocate its own workspace, LAPACKE would print if it could not. */
+  if (LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'V', 'U', n, energy.matrix, n, modes->eigenvalues,
+                         energy.matrix + size, 3 * n) != 0)
     return YLEM_FAIL(error, YLEM_INVALID, "LAPACK cannot find the modes of this grid");
   if (ylem_lattice_admits_constant(lattice, component)) modes->eigenvalues[0] = 0;
   keep_modes(&energy, modes);

@@ -167,10 +167,6 @@ int ylem_axis_part_start(const ylem_axis *axis, int part) {
   return (int)((int64_t)axis->cells * part / axis->parts);
 }
 
-int ylem_axis_part_of(const ylem_axis *axis, int cell) {
-  return (int)((((int64_t)cell + 1) * axis->parts - 1) / axis->cells);
-}
-
 int ylem_axis_source(const ylem_axis *axis, int cell, bool *mirrored) {
   const int n = axis->cells;
   *mirrored = false;

@@ -89,9 +89,8 @@ bool ylem_box_holds(const ylem_grid *grid, const ylem_box *box, int i, int j, in
 bool ylem_is_covered(const ylem_grid *grid, int i, int j, int k);
 bool ylem_is_replaced(const ylem_grid *grid, int i, int j, int k);
 
-/* The first cell of a part, and the part that holds a cell. */
+/* The first cell of a part. */
 int ylem_axis_part_start(const ylem_axis *axis, int part);
-int ylem_axis_part_of(const ylem_axis *axis, int cell);
 
 /* The stored cell whose values a ghost cell repeats; `mirrored` says if as a mirror image. One
  * beyond a coarse edge repeats none, and comes back outside the axis. */

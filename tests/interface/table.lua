@@ -7,9 +7,7 @@ local function bell(r) return 0.8 * math.exp(-r * r) end
 
 local function rows(format, step, first, last)
   local lines = {}
-  for index = first or 0, last or 100, step or 1 do
-    lines[#lines + 1] = format:format(index / 20, bell(index / 20))
-  end
+  for index = first or 0, last or 100, step or 1 do lines[#lines + 1] = format:format(index / 20, bell(index / 20)) end
   return table.concat(lines)
 end
 
@@ -70,9 +68,7 @@ end)
 t.test("the second derivative converges at fourth order or better", function()
   t.converges(function(per_unit)
     local curve, worst = read(rows("%.2f %.16e\n", 20 / per_unit)).curve, 0
-    for r = 0.01, 3, 0.07 do
-      worst = math.max(worst, math.abs(select(3, curve(r)) - (4 * r * r - 2) * bell(r)))
-    end
+    for r = 0.01, 3, 0.07 do worst = math.max(worst, math.abs(select(3, curve(r)) - (4 * r * r - 2) * bell(r))) end
     return worst
   end, 10, 20, 4, 1e-4)
 end)
@@ -90,6 +86,7 @@ t.test("what is ambiguous or broken is refused, with its line", function()
   t.fails("line 21: the table ends at r = 1", read, rows("%.2f,%.12e\n", 1, 0, 20))
   t.fails("line 5: r = 0.15 comes twice", read, (PLAIN:gsub("0%.15,[^\n]*", "%0\n%0")))
   t.fails("line 4: '3/0' is not a number", read, (PLAIN:gsub("0%.15,", "3/0,")))
+  t.fails("line 4: '#DIV/0!' is not a number", read, (PLAIN:gsub("0%.15,", "#DIV/0!,")))
   -- The first of these columns could be r as well as an index.
   t.fails("line 1: there are 3 columns", read, (FROM_ZERO:gsub(",([^,]+),(%S+)", ",%2,%1")))
   t.fails("line 2: there are 3 columns", read, "r,x,y\n" .. FROM_ZERO)
@@ -97,6 +94,18 @@ t.test("what is ambiguous or broken is refused, with its line", function()
   t.fails("only 2 columns", read, PLAIN, { columns = { 1, 3 } })
   t.fails("larger than 16 MB", read, ("\n"):rep(17e6))
   t.fails("No such file", ylem.profile.table, path .. ".missing")
+end)
+
+t.test("a first row whose first value is broken is not taken for a title in silence", function()
+  for _, broken in ipairs { "NaN", "n/a", "", "about 0" } do
+    local contents = PLAIN:gsub("^0.00", broken)
+    t.fails(("line 2: '%s' is not a number"):format(broken), read, "r,zeta\n" .. contents)
+    local warn, warnings = process.warn, {}
+    process.warn = function(format, ...) warnings[#warnings + 1] = format:format(...) end
+    read(contents)
+    process.warn = warn
+    t.contains(warnings[1], "line 1 is left out as a title")
+  end
 end)
 
 t.test("mangled files give a finite profile or a located error", function()
@@ -125,9 +134,7 @@ end)
 
 t.test("a column that is not used may hold words", function()
   local lines = { "r,zeta,note" }
-  for index = 0, 50 do
-    lines[#lines + 1] = ("%g,%.8f,checked"):format(index / 10, 0.8 * math.exp(-index ^ 2 / 100))
-  end
+  for index = 0, 50 do lines[#lines + 1] = ("%g,%.8f,checked"):format(index / 10, 0.8 * math.exp(-index ^ 2 / 100)) end
   local notes = t.write(t.folder() .. "/notes.csv", table.concat(lines, "\n"))
   t.near(
     ylem.initial.horizon_crossing({ profile = ylem.profile.table(notes) }).delta,

@@ -1,6 +1,7 @@
 -- The rows and cells of text files as people and spreadsheets save them.
 local check = require "ylem.util.check"
 local files = require "ylem.util.files"
+local process = require "ylem.util.process"
 
 local rows = {}
 
@@ -119,7 +120,9 @@ end
 
 ---@class ylem.Rows
 ---@field rows { line: integer, [integer]: ylem.Cell }[]
+---@field path string
 ---@field header? ylem.Cell[] the last line of words above the numbers
+---@field titles table[] all such lines that are not comments
 ---@field fail fun(line: integer, format: string, ...: any)
 
 ---Refuses a cell that holds no finite number.
@@ -168,11 +171,36 @@ local function is_numbered_header(cells, following)
   return cells.indent == 1 and not following.indent and #following == #cells + 1
 end
 
+---@param cells table
+---@return integer
+local function width(cells) return #cells + (cells.indent or 0) end
+
+---A first row with a fault in its first value looks like a title. Under a header it can be nothing but a row.
+---@param result ylem.Rows
+---@param first table
+local function check_last_title(result, first)
+  local title, above = result.titles[#result.titles], result.titles[#result.titles - 1]
+  if not title or is_numbered_header(title, first) then return end
+  local start, rest = title.source:match "^([^,;|\t]*)([,;|\t].*)$"
+  if not start then
+    start, rest = title.source:match "^%s*(%S+)(.*)$"
+  end
+  local mended = split("0" .. rest)
+  if width(mended) ~= width(first) or classify(mended) ~= "numbers" then return end
+  if above and width(above) == width(first) and not above[#above].value then
+    result.fail(title.line, "'%s' is not a number", start:sub(1, 40))
+  end
+  local message = "%s, line %d is left out as a title, since '%s' is not a number; if it is a title, start it with #"
+  process.warn(message, result.path, title.line, start:sub(1, 40))
+end
+
 ---@param result ylem.Rows
 ---@param line string
 ---@param number integer
 local function add_line(result, line, number)
   if #line > LONGEST_LINE then result.fail(number, "the line is too long; put each point on a line of its own") end
+  local spreadsheet_error = line:match "^(#N/A)[,;\t]" or line:match "^(#[%u/0]+[!?])[,;\t]"
+  if spreadsheet_error then result.fail(number, "'%s' is not a number", spreadsheet_error) end
   local content, comment = line, ""
   if not line:find "^[^#!/%%]*$" then
     content, comment = line:gsub("//", "#", 1):match "^([^#!]*)(.*)$"
@@ -181,21 +209,23 @@ local function add_line(result, line, number)
     end
   end
   local cells = split(content)
+  cells.line, cells.source = number, content
   if #result.rows == 1 and is_numbered_header(result.rows[1], cells) then result.header = table.remove(result.rows) end
   if #cells > 0 and (#result.rows > 0 or classify(cells) ~= "words") then
-    cells.line = number
+    if #result.rows == 0 then check_last_title(result, cells) end
     check_row(result, cells)
     result.rows[#result.rows + 1] = cells
   elseif #result.rows == 0 then
     local words = #cells > 0 and cells or split((comment:gsub("^[%s#!%%]+", "")))
     result.header = #words > 1 and words or result.header
+    result.titles[#result.titles + 1] = #cells > 0 and cells or nil
   end
 end
 
 ---@param path string
 ---@return ylem.Rows
 function rows.read(path)
-  local result, number = { rows = {} }, 0
+  local result, number = { path = path, rows = {}, titles = {} }, 0
   function result.fail(line, format, ...) check.fail("%s, line %d: %s", path, line, format:format(...)) end
   local contents = decode(files.read(path, LARGEST_FILE))
   if contents:find("\0", 1, true) then check.fail("%s is not a text file; save it as CSV", path) end

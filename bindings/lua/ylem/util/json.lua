@@ -65,7 +65,7 @@ local function decode_table(source, at, closing, depth)
     local key = #result + 1
     if closing == "}" then
       key, at = decode(source, at, depth + 1)
-      at = assert(source:match("^%s*:()", at))
+      at = assert(type(key) == "string" and source:match("^%s*:()", at))
     end
     result[key], at = decode(source, at, depth + 1)
     mark, at = source:match("^%s*(.)()", at)

@@ -104,6 +104,20 @@ t.test("a function's value in a cell does not depend on the cells beside it", fu
   end
 end)
 
+t.test("the vector functions agree with Lua's at the ends of their ranges", function()
+  local sim = box { 4, 4, 4 }
+  local functions = { math.sin, math.cos, math.tan, math.atan, math.tanh, math.sinh, math.cosh, math.exp, math.log }
+  functions[#functions + 1] = function(a) return a ^ -0.3 end
+  for _, f in ipairs(functions) do
+    for _, a in ipairs { 1e-310, 1e-300, -745, -710.4, 709.7, 1e15, -1e22, 1e299 } do
+      local exact = f(a)
+      if math.abs(exact) < math.huge then
+        t.near(sim:max(function(u) return f(ylem.where(u.W, a, 1)) end), exact, 1e-15 * math.abs(exact) + 1e-307)
+      end
+    end
+  end
+end)
+
 t.test("derivatives follow the chain rule, and converge at fourth order", function()
   t.converges(function(n)
     return box(n):rms(function(u)

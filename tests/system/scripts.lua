@@ -61,12 +61,15 @@ t.test("the starter script runs, and --new overwrites nothing", function()
 end)
 
 -- The Lua examples of a page run in order, as one script. Those in 3D run on a coarser grid.
+-- A block of text right after an example is what it prints.
 for page in t.succeeds(("cd %s && grep -l '^```lua' README.md docs/*.md"):format(t.quote(t.root))):gmatch "%S+" do
   t.test("the examples run: " .. page, function()
-    local blocks = {}
-    for block in t.read(t.root .. "/" .. page):gmatch "\n```lua\n(.-)\n```" do blocks[#blocks + 1] = block end
+    local source, blocks = t.read(t.root .. "/" .. page), {}
+    for block in source:gmatch "\n```lua\n(.-)\n```" do blocks[#blocks + 1] = block end
     local folder = t.script(table.concat(blocks, "\n"):gsub("n = 64", "n = 24") .. "\nprint 'the end'")
-    t.contains(t.succeeds(t.command(folder, "run.lua")), "the end")
+    local output = t.succeeds(t.command(folder, "run.lua"))
+    t.contains(output, "the end")
+    for expected in source:gmatch "\n```\n\n```text\n(.-)\n```" do t.contains(output, expected) end
   end)
 end
 

@@ -92,7 +92,8 @@ local function take_from_fluid(sim, setting)
   local function E(u) return u.E - stress.of_parts(u, setting).rho / u.W ^ 3 end
   local least = probe.summarise(sim, E)
   if least.min <= 0 then
-    local message = "the matter parts hold more energy than the %s data have in all, at %s; use ylem.initial.adm"
+    local message = "the matter parts hold more energy than the %s data have in all, at %s; "
+      .. "make them weaker, or use ylem.initial.constrained"
     check.fail(message, sim.initial.kind, text.point(least.min_site))
   end
   local function P(u)

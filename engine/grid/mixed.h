@@ -6,7 +6,8 @@
 #include "grid/cell.h"
 #include "grid/stencil.h"
 
-enum { RING = 8, MARGIN = LANES < 4 ? 4 : LANES, PADDED_ROW = TILE_X + 2 * MARGIN };
+/* The ring holds the rows of a stencil, and the margin the widest vector. */
+enum { RING = 8, MARGIN = 8, PADDED_ROW = TILE_X + 2 * MARGIN };
 
 /* One field's first differences: along y in the row at hand, and along z in the rows around it. */
 typedef struct {

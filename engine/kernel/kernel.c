@@ -30,15 +30,15 @@ INLINE void run_formula(const ylem_domain *domain, const ylem_routine *routine, 
 
 /* One thread's share of a stage. */
 typedef struct {
+  Cell cell;
+  Faces faces;
+  Mixed mixed;
   const ylem_stage *stage;
   Gather gather;
-  Terms terms;
-  ylem_box tile;
-  Upcoming soon;
-  Faces faces;
   Place place;
-  Cell cell;
-  Mixed mixed;
+  Upcoming soon;
+  ylem_box tile;
+  Terms terms;
 } Worker;
 
 INLINE void find_rates(Worker *worker, const Site *site) {

@@ -24,7 +24,7 @@ for version = 1, 3 do
     local resumed = t.succeeds(t.command(folder, "--resume " .. script .. boxes .. " to=0.5"))
     t.contains(resumed, "resuming at t = 0.25")
     local unbroken = t.succeeds(t.command(t.folder(), script .. boxes .. " to=0.5"))
-    t.near(tonumber(resumed:match "(%S+)\n$"), tonumber(unbroken), 1e-6)
+    t.near(tonumber(resumed:match "(%S+)\n$"), tonumber(unbroken:match "(%S+)\n$"), 1e-6)
   end)
 end
 

@@ -103,7 +103,8 @@ local function twice_as_fine(options, found)
   local hunt = require("ylem.study.hunt").new(problem, require("ylem.study.family").new(options.profile))
   local used = found.settings
   problem.grid = { n = used.n, length = used.length * (used.epsilon or 1), stretch = used.stretch }
-  local same = settings.final(problem, { epsilon = used.epsilon or 1, cfl = used.cfl, early_step = used.early_step })
+  local chosen = { epsilon = used.epsilon or 1, cfl = used.cfl, early_step = used.early_step, levels = 0 }
+  local same = settings.final(problem, chosen)
   local finer = settings.scaled(same, { core = 0.5, growth = 0.5, reach = 2, epsilon = 0.5, early_step = 0.5 })
   local bracket = hunt:relocate(finer, found.amplitude, found.error, found.error / 15)
   return (bracket.low + bracket.high) / 2

@@ -131,10 +131,11 @@ end
 ---@return ylem.Account? nearest of those that can have come this far, taken out of the list
 local function take_moved(sim, surface, accounts)
   local function shift(u) return math.sqrt(u.beta[1] ^ 2 + u.beta[2] ^ 2 + u.beta[3] ^ 2) end
+  local speed = accounts[1] and sim:at(shift, unpack(surface.centre))
   local nearest, least = nil, math.huge
   for index, account in ipairs(accounts) do
     local distance = sim.grid:separation(surface.centre, account.centre)
-    local reach = 2 * sim:at(shift, unpack(surface.centre)) * (sim.t - account.t)
+    local reach = 2 * speed * (sim.t - account.t)
     if distance < math.min(reach, least) then
       nearest, least = index, distance
     end

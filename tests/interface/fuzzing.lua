@@ -42,15 +42,13 @@ local TABLES = {
 
 local function check_tables(rounds)
   math.randomseed(rounds)
-  local path, warn = t.folder() .. "/table.csv", process.warn
+  local path = t.folder() .. "/table.csv"
   for _, kind in ipairs(TABLES) do
     local name, sound, read = unpack(kind)
     local refusals = 0
     for _ = 1, rounds do
       t.write(path, mangled(sound))
-      process.warn = function() end
-      local accepted, result = pcall(read, path)
-      process.warn = warn
+      local accepted, result = pcall(process.silently, read, path)
       refusals = refusals + (accepted and 0 or 1)
       if accepted then
         t.below(math.abs(result), math.huge)

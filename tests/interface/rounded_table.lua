@@ -1,6 +1,5 @@
 -- ylem.profile.table, on numbers that have lost digits, and in any unit.
 local ffi = require "ffi"
-local process = require "ylem.util.process"
 local profile = require "ylem.profile.profile"
 local t = require "support"
 local ylem = require "ylem"
@@ -47,12 +46,8 @@ end
 
 -- The profile, and the warnings that reading it drew.
 local function read(path)
-  local warn, warnings = process.warn, {}
-  function process.warn(format, ...) warnings[#warnings + 1] = format:format(...) end
-  local succeeded, result = pcall(ylem.profile.table, path)
-  process.warn = warn
-  if not succeeded then error(result, 0) end
-  return result, table.concat(warnings, "\n")
+  local warnings, result = t.warnings(ylem.profile.table, path)
+  return result, warnings
 end
 
 -- The worst error of ∇²ζ, over its largest value.

@@ -98,13 +98,18 @@ end)
 
 t.test("a first row whose first value is broken is not taken for a title in silence", function()
   for _, broken in ipairs { "NaN", "n/a", "", "about 0" } do
-    local contents = PLAIN:gsub("^0.00", broken)
-    t.fails(("line 2: '%s' is not a number"):format(broken), read, "r,zeta\n" .. contents)
-    local warn, warnings = process.warn, {}
-    process.warn = function(format, ...) warnings[#warnings + 1] = format:format(...) end
-    read(contents)
-    process.warn = warn
-    t.contains(warnings[1], "line 1 is left out as a title")
+    t.contains(t.warnings(read, (PLAIN:gsub("^0.00", broken))), "line 1 is left out as a title")
+  end
+  for _, missing in ipairs { "NaN", "-inf", "n/a", "" } do
+    t.fails(("line 2: '%s' is not a number"):format(missing), read, "r,zeta\n" .. PLAIN:gsub("^0.00", missing))
+  end
+end)
+
+t.test("a second title that ends in a number draws a warning, and the table is read", function()
+  for _, titles in ipairs { "Gaussian peak\nRun 3\n", "shape,gaussian\namplitude,0.8\n" } do
+    local warnings, profile = t.warnings(read, titles .. PLAIN)
+    t.contains(warnings, "line 2 is left out as a title")
+    t.equal(profile.curve(1), (read(PLAIN).curve(1)))
   end
 end)
 
@@ -118,10 +123,7 @@ t.test("mangled files give a finite profile or a located error", function()
       local at = math.random(#contents)
       contents = contents:sub(1, at - 1) .. PIECES[math.random(#PIECES)] .. contents:sub(at + math.random(0, 4))
     end
-    local warn = process.warn
-    process.warn = function() end -- a mangled digit puts the density in doubt
-    local accepted, result = pcall(read, contents)
-    process.warn = warn
+    local accepted, result = pcall(process.silently, read, contents) -- a mangled digit puts the density in doubt
     if accepted then
       t.below(math.abs(select(3, result.curve(0.5))), math.huge)
     else

@@ -1,5 +1,6 @@
 -- What the Lua tests share: registering, asserting, scratch files, and running the program.
 local core = require "ylem.core"
+local process = require "ylem.util.process"
 local ylem = require "ylem"
 
 local support = { tests = {} }
@@ -41,6 +42,16 @@ function support.fails(part, body, ...)
   if not message:find(part, 1, true) or not message:find "^[^\n]-tests/[%w_/]+%.lua:%d+: " then
     error(("expected a located error with '%s', got: %s"):format(part, message), 2)
   end
+end
+
+-- Returns what `body` warned of, a line for each warning, and then its result.
+function support.warnings(body, ...)
+  local warn, warnings = process.warn, {}
+  function process.warn(format, ...) warnings[#warnings + 1] = format:format(...) end
+  local succeeded, result = pcall(body, ...)
+  process.warn = warn
+  if not succeeded then error(result, 0) end
+  return table.concat(warnings, "\n"), result
 end
 
 -- Measures error_at(coarse) and error_at(fine), and asserts the order and the finer error.

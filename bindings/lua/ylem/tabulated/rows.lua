@@ -175,7 +175,16 @@ end
 ---@return integer
 local function width(cells) return #cells + (cells.indent or 0) end
 
----A first row with a fault in its first value looks like a title. Under a header it can be nothing but a row.
+---Whether a cell is what programs write in place of a number.
+---@param text string
+---@return boolean
+local function is_missing_value(text)
+  local word = text:lower():gsub("[%s%p]", "")
+  return word == "" or word == "nan" or word == "inf" or word == "na" or word == "null" or word == "none"
+end
+
+---A first row with a fault in its first value looks like a title, such as "Run 3". Only a missing value under a header
+---is sure to be a row.
 ---@param result ylem.Rows
 ---@param first table
 local function check_last_title(result, first)
@@ -187,7 +196,7 @@ local function check_last_title(result, first)
   end
   local mended = split("0" .. rest)
   if width(mended) ~= width(first) or classify(mended) ~= "numbers" then return end
-  if above and width(above) == width(first) and not above[#above].value then
+  if is_missing_value(start) and above and width(above) == width(first) and not above[#above].value then
     result.fail(title.line, "'%s' is not a number", start:sub(1, 40))
   end
   local message = "%s, line %d is left out as a title, since '%s' is not a number; if it is a title, start it with #"

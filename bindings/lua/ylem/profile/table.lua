@@ -2,7 +2,6 @@
 local check = require "ylem.util.check"
 local columns = require "ylem.tabulated.columns"
 local noise = require "ylem.tabulated.noise"
-local process = require "ylem.util.process"
 local profile = require "ylem.profile.profile"
 local smooth = require "ylem.tabulated.smooth"
 
@@ -10,19 +9,6 @@ local RADIUS, ZETA = { symbol = "r", headings = { "r", "radius" } }, { symbol = 
 
 -- Errors of ∇²ζ, as fractions of its largest value.
 local DOUBTFUL, MEANINGLESS = 0.01, 0.3
-
-local warned = {}
-
----A search reads its table for every run, but need hear of a doubt only once.
----@param path string
----@param doubt string
----@return string
-local function warn_once(path, doubt)
-  local message = ("%s: %s"):format(path, doubt)
-  if not warned[message] then process.warn("%s", message) end
-  warned[message] = true
-  return message
-end
 
 ---Refuses a table that misses the centre, or that stops while its rows still change.
 ---@param data ylem.Columns
@@ -98,9 +84,9 @@ local function check_density(path, curve, pieces)
   if digits >= MEANINGLESS or digits ~= digits then
     check.fail("%s has too few digits to give the density: %s. Save r and ζ with more digits", path, from_digits)
   elseif gaps >= DOUBTFUL and gaps > digits then
-    return warn_once(path, ("the density is in doubt: %s. Save more rows there"):format(from_gaps))
+    return columns.doubt(path, ("the density is in doubt: %s. Save more rows there"):format(from_gaps))
   elseif digits >= DOUBTFUL then
-    return warn_once(path, ("the density is in doubt: %s. Save r and ζ with more digits"):format(from_digits))
+    return columns.doubt(path, ("the density is in doubt: %s. Save r and ζ with more digits"):format(from_digits))
   end
 end
 

@@ -1,6 +1,7 @@
 -- Two columns of a file, y against x, with the precision that each was written to.
 local check = require "ylem.util.check"
 local precision = require "ylem.tabulated.precision"
+local process = require "ylem.util.process"
 local rows = require "ylem.tabulated.rows"
 local spacing = require "ylem.tabulated.spacing"
 
@@ -157,6 +158,19 @@ function columns.read(path, wanted)
   local result = { x = x, y = y, fail = function(index, ...) data.fail(lines[index], ...) end }
   part_ties(result, wanted.x.symbol)
   return result
+end
+
+local warned = {}
+
+---Says a doubt of a table, and returns its message. A search reads its table for every run, but need hear only once.
+---@param path string
+---@param doubt string
+---@return string
+function columns.doubt(path, doubt)
+  local message = ("%s: %s"):format(path, doubt)
+  if not warned[message] then process.warn("%s", message) end
+  warned[message] = true
+  return message
 end
 
 return columns

@@ -7,11 +7,11 @@ local BACKGROUND = 3 / (8 * math.pi)
 local function dip(rho0) return rho0 * (1 / 3 - 0.1 * math.exp(-math.log(rho0 / BACKGROUND) ^ 2 / 8)) end
 local function gaussian(amplitude) return ylem.profile.gaussian { amplitude = amplitude } end
 
-local function table_of(pressure, low, high, count)
-  local lines = { "rho0,p" }
+local function table_of(pressure, low, high, count, digits)
+  local lines, number = { "rho0,p" }, ("%%.%dg"):format(digits or 17)
   for index = 0, count do
     local rho0 = low * (high / low) ^ (index / count)
-    lines[#lines + 1] = ("%.17g,%.17g"):format(rho0, pressure(rho0))
+    lines[#lines + 1] = number:format(rho0) .. "," .. number:format(pressure(rho0))
   end
   return t.write(t.folder() .. "/pressure.csv", table.concat(lines, "\n"))
 end
@@ -191,6 +191,22 @@ t.test("an unphysical pressure is refused, with its density", function()
   t.fails("must be a finite number", fluid, function() end)
   t.fails("not both", ylem.fluid, { w = 0.3, pressure = dip })
   t.fails("either horizon_mass", ylem.matter.standard_model, {})
+end)
+
+t.test("a table with too few digits or rows is in doubt, in any unit, and a good one is not", function()
+  local function warnings_of(...) return t.warnings(ylem.fluid, { pressure = table_of(...) }) end
+  for _, unit in ipairs { 1, 3.7e-9, 1e12 } do
+    local function scaled(rho0) return unit * dip(rho0 / unit) end
+    local low, high = 1e-6 * unit, 1e6 * unit
+    t.contains(warnings_of(scaled, low, high, 60, 2), "save more digits")
+    t.contains(warnings_of(scaled, low, high, 10), "or more rows")
+    t.equal(warnings_of(scaled, low, high, 60, 5), "")
+  end
+  t.equal(warnings_of(function(rho0) return rho0 / 4 end, 1e-3, 1e3, 6, 2), "") -- short, but exact
+  local warning, fluid = warnings_of(dip, 1e-6, 1e6, 60, 2)
+  t.equal(t.collapse({ fluid = fluid }):run({ to = 0.1 }).doubts[1], warning)
+  local found = ylem.study.threshold { profile = gaussian, data = "horizon_crossing", fluid = fluid, tolerance = 0.05 }
+  t.equal(found.doubts[1], warning)
 end)
 
 t.test("a run that leaves its table is refused, but a drained hole is not", function()

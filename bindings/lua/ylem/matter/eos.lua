@@ -11,11 +11,13 @@ local spline = require "ylem.tabulated.spline"
 ---@field unit number the density, for `curve`, that a simulation calls 1
 ---@field is_open_above? boolean whether a run may pass the top of the range
 ---@field pressure? function the script's own, if it gave one
+---@field doubt? string why its table is not to be trusted
 local Eos = {}
 Eos.__index = Eos
 
 local STEP = 2 ^ -10 -- in ln ρ₀, of the differences that give a function's slope
 local ROUND_OFF = 1e-9 -- what those may add to the sound speed of a stiff fluid
+local DOUBTFUL = 0.01 -- the relative error of dp/dρ₀ at which a table is in doubt
 local PIECES = core.eos_pieces
 
 ---@param w number
@@ -64,15 +66,50 @@ function Eos.of_function(pressure, range)
   )
 end
 
+---@param densities number[] rising
+---@param ratios number[] w at each
+---@return fun(rho0: number): number, number w, and dw/d ln ρ₀
+local function curve_through(densities, ratios)
+  local logs = {}
+  for index, rho0 in ipairs(densities) do logs[index] = math.log(rho0) end
+  local w = spline(logs, ratios)
+  return function(rho0) return w(math.log(rho0)) end
+end
+
 ---@param name string
 ---@param densities number[] rising
 ---@param ratios number[] w at each
 ---@return ylem.Eos
 function Eos.of_points(name, densities, ratios)
-  local logs = {}
-  for index, rho0 in ipairs(densities) do logs[index] = math.log(rho0) end
-  local w, range = spline(logs, ratios), { densities[1], densities[#densities] }
-  return checked({ name = name, curve = function(rho0) return w(math.log(rho0)) end, range = range }, " in " .. name)
+  local range = { densities[1], densities[#densities] }
+  return checked({ name = name, curve = curve_through(densities, ratios), range = range }, " in " .. name)
+end
+
+---The most that dp/dρ₀ changes when every other row is left out, which shows too few digits and too few rows alike.
+---@param eos ylem.Eos
+---@param densities number[]
+---@param ratios number[]
+---@return number change as a fraction of the larger of dp/dρ₀ and w
+---@return number rho0 where
+local function sound_speed_error(eos, densities, ratios)
+  local kept_densities, kept_ratios = {}, {}
+  for index = 1, #densities + 1, 2 do
+    local row = math.min(index, #densities)
+    if densities[row] ~= kept_densities[#kept_densities] then
+      kept_densities[#kept_densities + 1], kept_ratios[#kept_ratios + 1] = densities[row], ratios[row]
+    end
+  end
+  local thinned, worst, place = curve_through(kept_densities, kept_ratios), 0, densities[1]
+  for index = 2, #densities do
+    local rho0 = math.sqrt(densities[index - 1]) * math.sqrt(densities[index])
+    local w, slope = eos.curve(rho0)
+    local other_w, other_slope = thinned(rho0)
+    local change = math.abs(other_w + other_slope - w - slope) / math.max(w, w + slope)
+    if change > worst then
+      worst, place = change, rho0
+    end
+  end
+  return worst, place
 end
 
 ---@param path string
@@ -88,7 +125,11 @@ function Eos.of_file(path, chosen)
   if read.x[1] == 0 then read.fail(1, "ρ₀ must be positive") end
   local ratios = {}
   for index, rho0 in ipairs(read.x) do ratios[index] = read.y[index] / rho0 end
-  return Eos.of_points(path, read.x, ratios)
+  local eos = Eos.of_points(path, read.x, ratios)
+  local change, rho0 = sound_speed_error(eos, read.x, ratios)
+  local doubt = "dp/dρ₀ is uncertain by %.0f%% at ρ₀ = %.4g; save more digits, or more rows"
+  eos.doubt = change > DOUBTFUL and columns.doubt(path, doubt:format(100 * change, rho0)) or nil
+  return eos
 end
 
 ---The same matter, in units where what was `factor` is 1.

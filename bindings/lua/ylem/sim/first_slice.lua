@@ -5,6 +5,7 @@ local core = require "ylem.core"
 local doubts = require "ylem.sim.doubts"
 local engine = require "ylem.sim.engine"
 local events = require "ylem.sim.events"
+local fluids = require "ylem.matter.fluid"
 local gauge = require "ylem.sim.gauge"
 local initial = require "ylem.initial.initial"
 local landmarks = require "ylem.sim.landmarks"
@@ -54,6 +55,8 @@ local function fill(sim, data)
   own(sim).report = own(sim).report or report -- a resumed script sees only the first
   landmarks.survey(sim)
   for _, doubt in ipairs(sim.initial.doubts or {}) do doubts.raise(sim, doubt, doubt, true) end
+  local eos = fluids.eos(sim.fluid)
+  if eos and eos.doubt then doubts.raise(sim, "pressure", eos.doubt, true) end
   local values = steering.initial_values(sim, given)
   if next(values) then assign.initial(sim, values) end
   gauge.functions(sim):check_rates(gauge.in_force(sim), sim.grid)

@@ -1,6 +1,7 @@
 -- What a study returns, and the files and the picture that it writes.
 local budget = require "ylem.study.budget"
 local check = require "ylem.util.check"
+local doubts = require "ylem.sim.doubts"
 local plot = require "ylem.plot.init"
 local process = require "ylem.util.process"
 
@@ -65,8 +66,12 @@ end
 ---@param format string
 ---@param ... any
 local function doubt(found, format, ...)
-  table.insert(found.doubts, format:format(...))
-  process.warn("%s", found.doubts[#found.doubts])
+  local message = format:format(...)
+  for _, known in ipairs(found.doubts) do
+    if known == message then return end
+  end
+  table.insert(found.doubts, message)
+  process.warn("%s", message)
 end
 
 ---What the initial data of a profile report, and the settings in the terms of ylem.simulation.
@@ -90,7 +95,7 @@ local function describe(problem, profile, settings)
       q = "−R_m² C″/(4C) at R_m, in the areal radius",
       horizon_mass = "M_H = 1/2H when a H R_c = 1, in the units of the run",
     },
-    doubts = { unpack(initial.doubts or {}) },
+    doubts = doubts.list(sim),
   }
   sim:close()
   return found

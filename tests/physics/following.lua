@@ -2,16 +2,17 @@
 local t = require "support"
 local ylem = require "ylem"
 
--- The gauge is carried along by the shift, so a uniform shift sets the hole moving through the coordinates.
-local function moving_hole(grid, start, velocity, resolution)
+-- The gauge is carried along by the shift, so a uniform shift sets the holes moving through the coordinates.
+-- The data are Brill and Lindquist's. The first hole's bare mass sets the gauge's time scale.
+local function moving_holes(grid, holes, velocity, resolution)
   local function gamma(x, y, z)
-    local _, step = grid:separation(start, { x, y, z })
-    local psi4 = (1 + 0.5 / math.sqrt(step[1] ^ 2 + step[2] ^ 2 + step[3] ^ 2)) ^ 4
-    return { { psi4, 0, 0 }, { 0, psi4, 0 }, { 0, 0, psi4 } }
+    local psi = 1
+    for _, hole in ipairs(holes) do psi = psi + hole.mass / (2 * grid:separation(hole.centre, { x, y, z })) end
+    return { { psi ^ 4, 0, 0 }, { 0, psi ^ 4, 0 }, { 0, 0, psi ^ 4 } }
   end
   local function driver(u)
     local rate = {}
-    for i = 1, 3 do rate[i] = 0.75 * u.Gamma[i] - (u.beta[i] + velocity[i]) end
+    for i = 1, 3 do rate[i] = 0.75 * u.Gamma[i] - (u.beta[i] + velocity[i]) / holes[1].mass end
     return rate
   end
   local sim = ylem.simulation {
@@ -21,7 +22,7 @@ local function moving_hole(grid, start, velocity, resolution)
       gamma = gamma,
       alpha = function(x, y, z) return gamma(x, y, z)[1][1] ^ -0.5 end,
       beta = { -velocity[1], -velocity[2], -velocity[3] },
-      centre = start,
+      centre = #holes == 1 and holes[1].centre or nil,
     },
     slicing = ylem.slicing.one_plus_log { reference = "none" },
     shift = driver,
@@ -32,7 +33,7 @@ end
 
 local function check_crossing(grid, start, velocity, to, looks)
   local resolution = grid:stores(2) and 5 or 10
-  local sim, worst = moving_hole(grid, start, velocity, resolution), 0
+  local sim, worst = moving_holes(grid, { { mass = 1, centre = start } }, velocity, resolution), 0
   for time = 0, to, to / looks do
     sim:run { to = time }
     local hole = assert(sim:horizon())
@@ -67,6 +68,22 @@ end)
 t.slow("and slantwise across the edge of a periodic box", function()
   local grid = ylem.grid { n = 32, length = 32 }
   check_crossing(grid, { 14.01, -1.01, 0.51 }, { 0.4, 0.2, -0.1 }, 10, 10)
+end)
+
+t.slow("two small holes that move further than their size between looks keep their masses, across a restore", function()
+  local unit, path = 1e-3, t.folder() .. "/state.h5"
+  local grid = ylem.grid { n = 32, length = 32 * unit, symmetry = "axial" }
+  local holes =
+    { { mass = unit, centre = { 0, 0, -7.01 * unit } }, { mass = 0.7 * unit, centre = { 0, 0, 3.01 * unit } } }
+  local sim, again = moving_holes(grid, holes, { 0, 0, 0.5 }, 10), moving_holes(grid, holes, { 0, 0, 0.5 }, 10)
+  sim:run { to = 3 * unit }
+  t.equal(#sim:horizons(), 2)
+  sim:checkpoint(path)
+  again:restore(path)
+  again:run { to = 6 * unit }
+  local found, binding = again:horizons(), holes[1].mass * holes[2].mass / (2 * 10.02 * unit)
+  for index, hole in ipairs(holes) do t.near(found[index].mass / (hole.mass + binding), 1, 1e-4) end
+  t.equal(table.concat(again:run({ to = again.t }).doubts, "; "), "")
 end)
 
 t.test("levels come as a peak collapses, and go as one disperses, at any scale", function()

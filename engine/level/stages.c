@@ -45,12 +45,13 @@ static void sweep_slabs(const ylem_level *level, const ylem_stage *stage, ylem_r
 
 /* Weak dissipation acts in the third stage alone, at three times the strength, so that the others
  * read fewer neighbours. It is then centred on the step, and of second order in time. A shift's
- * upwinding reads those neighbours anyway, and stronger dissipation would shorten the stable step.
- */
+ * upwinding reads those neighbours anyway. It shortens the longest stable step by a few percent, so
+ * stronger dissipation, and steps near that limit, keep to every stage. */
 static double damping_in(const ylem_level *level, int s) {
-  const double weak = 0.1;
+  const ylem_config *config = &level->config;
+  const double weak = 0.1, safe_cfl = config->order == 4 ? 0.65 : 0.6;
   const bool has_shift = level->storage.layout.fields.slot[YLEM_BETA] != YLEM_ABSENT;
-  if (has_shift || level->config.dissipation > weak) return 1;
+  if (has_shift || config->dissipation > weak || config->cfl > safe_cfl) return 1;
   return s == 2 ? 3 : 0;
 }
 

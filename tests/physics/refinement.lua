@@ -91,8 +91,7 @@ t.test("a wave along the diagonal crosses the faces, edges and corners of a movi
   end, 12, 20, 3.8, 1e-3)
 end)
 
--- Each measure of the noise must stay lower in the last tenth of the time than it was in the first.
-local function check_noise(grid, to, shift)
+local function noisy_flat_space(options)
   math.randomseed(1)
   local function noise() return 1e-10 * (math.random() - 0.5) end
   local function noisy(unit)
@@ -101,13 +100,15 @@ local function check_noise(grid, to, shift)
       return { { unit + noise(), xy, xz }, { xy, unit + noise(), yz }, { xz, yz, unit + noise() } }
     end
   end
-  local sim = ylem.simulation {
-    grid = grid,
-    fluid = false,
-    initial = ylem.initial.adm { gamma = noisy(1), K = noisy(0), alpha = function() return 1 + noise() end },
-    slicing = ylem.slicing.one_plus_log { reference = "none" },
-    shift = shift,
-  }
+  options.fluid = false
+  options.initial = ylem.initial.adm { gamma = noisy(1), K = noisy(0), alpha = function() return 1 + noise() end }
+  return ylem.simulation(options)
+end
+
+-- Each measure of the noise must stay lower in the last tenth of the time than it was in the first.
+local function check_noise(grid, to, shift)
+  local sim =
+    noisy_flat_space { grid = grid, slicing = ylem.slicing.one_plus_log { reference = "none" }, shift = shift }
   -- Without a shift, constraint violations stand still on the edges and feed the mean of Ã, which is a Kasner universe.
   local measures = { K = "K", hamiltonian = "hamiltonian", A = "A" }
   if not shift then
@@ -145,6 +146,18 @@ t.slow(
   "nor does it in three dimensions",
   function() check_noise(ylem.grid { n = 8, length = 1, refine = { { size = 0.5 } } }, 500) end
 )
+
+t.test("a box is stable up to the longest step that a plain grid allows", function()
+  local grid, slicing =
+    ylem.grid { n = 8, length = 1, refine = { { size = 0.5 } } }, ylem.slicing.harmonic { reference = "none" }
+  for _, case in ipairs { { 4, 0.65 }, { 4, 0.7 }, { 6, 0.6 }, { 6, 0.65 } } do
+    local sim = noisy_flat_space { grid = grid, slicing = slicing, order = case[1], cfl = case[2] }
+    sim:step(20)
+    local early = sim:rms "K"
+    sim:step(70)
+    t.below(sim:rms "K", early)
+  end
+end)
 
 t.test("a shock crosses the edges of two boxes without ringing, and the energy drifts at first order", function()
   local function drift(n, refine)

@@ -23,8 +23,8 @@ local DEEDS = {
     added[#added + 1] = sim:stop_when(function() return sim.steps == last and "mine" end) end]],
   [[extra = extra or
     sim:every({ steps = @ }, ylem.output.series({ K = function() return sim:min "K" end }, { name = "extra" }))]],
-  "box = box or sim:refine { size = 4.5 } pcall(box.move, box, { size = 3.5 + 2 * $ + count % 2 })",
-  "if sim.boxes[1] then sim.boxes[1]:remove() box = nil else sim:refine { size = 5 } end",
+  "box = box or sim:refine { size = 4.5, level = 1 } pcall(box.move, box, { size = 3.5 + 2 * $ + count % 2 })",
+  "if sim.boxes[1] then sim.boxes[1]:remove() box = nil else sim:refine { size = 5, level = 1 } end",
   "policy = policy or sim:every({ steps = @ }, ylem.refine.follow { levels = 1, resolution = 2 + 4 * $ })",
   "mark = sim:mark()",
   "mark = mark or sim:mark()",
